@@ -1,0 +1,1 @@
+"""Weighpoint: participatory capital programming."""

@@ -1,0 +1,106 @@
+"""`solve`: runs the compiled kernels in slices, and keeps the deadline between them."""
+
+import functools
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.solver.arguments import checked_budget, checked_seconds, real_numbers, whole_numbers
+from app.solver.ceiling import tighten
+from app.solver.frontier import OUT_OF_SPACE, PAUSED, PROVED, begin, branch, open_gap
+from app.solver.probe import probe
+from app.solver.search import Search
+from app.solver.trail import best_package, compact, with_more_space
+
+# Work is counted in states visited, not in time, so that a proved answer never depends on how
+# busy the machine was. A slice takes about a millisecond.
+_SLICE = 100_000
+# A probe takes about as long as visiting this many states.
+_VISITS_PER_PROBE = 8
+# At the memory cap only probing is left. This ends it, in seconds, when there is no deadline.
+_LAST_PROBES = 2**25
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    selected: list[int]
+    """Indices of the funded items, ascending."""
+    cost: int
+    score: float
+    bound: float
+    """No package scores more. It equals `score` when the status is "optimal"."""
+    status: Literal["optimal", "feasible"]
+    """It is "feasible" when the deadline or the memory cap stopped the proof."""
+
+
+def solve(
+    costs: ArrayLike,
+    scores: ArrayLike,
+    budget: int,
+    groups: ArrayLike | None = None,
+    time_limit: float | None = None,
+) -> Solution:
+    """Find the highest-scoring package within the budget, with at most one item per group.
+
+    `costs` and `budget` are non-negative integers. `groups` has an integer label for each item,
+    in any order; without it every item stands alone. `time_limit` is in seconds, and does not
+    cover the one-off compilation (see `warm_up`).
+
+    Among packages whose scores agree to 12 digits, the cheapest wins. An item that scores zero
+    or less is never selected. Raises ValueError for an argument that breaks these terms.
+    """
+    warm_up()
+    deadline = time.perf_counter() + checked_seconds(time_limit)
+    item_costs = whole_numbers(costs, "costs")
+    item_scores = real_numbers(scores, "scores")
+    size = len(item_costs)
+    labels = np.arange(size, dtype=np.int64) if groups is None else whole_numbers(groups, "groups")
+    for name, array in ("scores", item_scores), ("groups", labels):
+        if len(array) != size:
+            raise ValueError(f"there are {size} costs but {len(array)} {name}")
+
+    search, scale = begin(item_costs, item_scores, labels, checked_budget(budget))
+    search, proved = _run(search, lambda: time.perf_counter() >= deadline)
+    rows, cost, score = best_package(search, item_scores)
+    if proved:
+        return Solution(rows.tolist(), cost, score, score, "optimal")
+    return Solution(rows.tolist(), cost, score, score + open_gap(search) / scale, "feasible")
+
+
+def _run(search: Search, out_of_time: Callable[[], bool]) -> tuple[Search, bool]:
+    """Branch until proved or stopped. Ordinary lists are proved in the first slice."""
+    work, next_probe, tightened = 0, _SLICE + 16 * len(search.options), False
+    while (outcome := branch(search, _SLICE)) != PROVED:
+        roomier = with_more_space(search) if outcome == OUT_OF_SPACE else search
+        search = roomier or search
+        if outcome == PAUSED:
+            progress = search.progress[0]
+            work += max(_SLICE, int(progress["source_size"]))
+        if roomier is None or work >= next_probe:
+            if not tightened:
+                tighten(search, out_of_time)
+                tightened = True
+            probes = _LAST_PROBES if roomier is None else work // _VISITS_PER_PROBE
+            if not out_of_time() and probe(search, probes, out_of_time):
+                break
+            next_probe = 3 * work
+        if roomier is None or out_of_time():
+            return search, False
+    return search, True
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache. `solve` does this on its first call."""
+    costs, scores = np.array([2, 3, 4], np.int64), np.array([3.0, 4.0, 5.0])
+    search, _ = begin(costs, scores, costs, 6)
+    branch(search, 0)
+    compact(search)
+    open_gap(search)
+    tighten(search, lambda: False)
+    probe(search, 1, lambda: False)
+    best_package(search, scores)

@@ -1,0 +1,26 @@
+"""Other people's data, kept in ../shared/data and outside the repository."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).parents[2] / "shared" / "data"
+
+
+def unavailable(reason):
+    """Skip the test on a machine that lacks something, but never in CI."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def shared_file(name):
+    if not (FOLDER / name).exists():
+        unavailable(f"../shared/data/{name} is not beside this checkout")
+    return FOLDER / name
+
+
+def shared_lines(name):
+    return [json.loads(line) for line in shared_file(name).read_text().splitlines()]

@@ -1,0 +1,136 @@
+"""What only hard lists reach: tighter bounds, probing, the deadline and the memory cap."""
+
+import itertools
+import tracemalloc
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from app.solver import driver, solve, trail
+from app.solver.ceiling import tighten
+from app.solver.frontier import PROVED, begin, branch, open_gap
+from app.solver.probe import probe
+from benchmarks.instances import SCORED_BY_COST
+from tests.solver.oracle import (
+    KINDS,
+    Case,
+    assert_consistent,
+    assert_optimal,
+    best_by_enumeration,
+    best_by_table,
+    random_case,
+)
+
+
+def never():
+    return False
+
+
+def interrupted_searches(kind):
+    """Small lists, each stopped at a random point before its proof."""
+    rng = np.random.default_rng(4)
+    stopped = 0
+    for _ in range(600):
+        case = random_case(kind, rng)
+        scores = np.array(case.scores)
+        search, scale = begin(np.array(case.costs), scores, np.array(case.groups), case.budget)
+        if branch(search, rng.integers(0, 80)) != PROVED:
+            stopped += 1
+            yield case, scores, search, scale
+    assert stopped > 20
+
+
+def as_proved(search, scores):
+    rows, cost, score = trail.best_package(search, scores)
+    return driver.Solution(rows.tolist(), cost, score, score, "optimal")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_bound_is_true_wherever_the_search_stops(kind):
+    for case, scores, search, scale in interrupted_searches(kind):
+        best, _ = best_by_enumeration(case)
+        found = as_proved(search, scores).score
+        assert found + open_gap(search) / scale >= best
+        tighten(search, never)
+        assert found + open_gap(search) / scale >= best
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_probing_alone_finishes_the_proof(kind):
+    for case, scores, search, _ in interrupted_searches(kind):
+        assert probe(search, 10**9, never)
+        assert_optimal(case, as_proved(search, scores))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_branching_resumes_after_tightening_probing_and_compacting(kind):
+    for case, scores, search, _ in interrupted_searches(kind):
+        tighten(search, never)
+        probe(search, 3, never)
+        trail.compact(search)
+        roomy = search._replace(trail=np.resize(search.trail, 2**16))
+        while branch(roomy, 10**9) != PROVED:
+            roomy = trail.with_more_space(roomy)
+        assert_optimal(case, as_proved(roomy, scores))
+
+
+def test_a_full_trail_is_compacted_without_losing_the_optimum(monkeypatch):
+    compactions = []
+    compact = trail.compact
+    monkeypatch.setattr(trail, "MAX_NODES", 2**14)
+    monkeypatch.setattr(trail, "compact", lambda search: compactions.append(compact(search)))
+    rng = np.random.default_rng(5)
+    costs = rng.integers(100, 400, 300)
+    scores = np.round((costs + 30 + rng.random(300)) * 1024)
+    case = Case(costs.tolist(), scores.tolist(), 30_011, range(300))
+    assert_optimal(case, solve(*case), best_by_table)
+    assert compactions
+
+
+@pytest.mark.parametrize("name", SCORED_BY_COST)
+@pytest.mark.parametrize("size", [28, 500])
+def test_lists_scored_by_cost_are_proved(name, size):
+    instance = SCORED_BY_COST[name](size, np.random.default_rng(6))
+    case = Case(instance.costs, instance.scores, instance.budget, instance.groups)
+    solution = solve(*case)
+    assert_consistent(case, solution)
+    assert solution.status == "optimal"
+
+
+def hopeless_case():
+    """Subset sum whose budget is one over a multiple of three, which only one cost is not."""
+    costs = (np.random.default_rng(7).integers(10**7, 10**8, 200) * 3).tolist() + [2]
+    return Case(costs, costs, sum(costs[:100]) + 1, range(201))
+
+
+def test_the_deadline_gives_a_good_package_and_a_true_bound(monkeypatch):
+    ticks = itertools.count()  # A clock that moves a second whenever it is read.
+    monkeypatch.setattr(driver, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
+    case = hopeless_case()
+    solution = solve(*case, time_limit=10)
+    assert_consistent(case, solution)
+    assert solution.status == "feasible"
+    assert case.budget - 1 <= solution.bound < solution.score * 1.001
+    assert next(ticks) < 16
+
+
+def test_no_time_at_all_still_gives_a_package():
+    case = hopeless_case()
+    solution = solve(*case, time_limit=0)
+    assert_consistent(case, solution)
+    assert solution.status == "feasible"
+    assert case.budget - 1 <= solution.bound < solution.score * 1.001
+
+
+def test_without_a_deadline_the_memory_cap_ends_the_search(monkeypatch):
+    monkeypatch.setattr(driver, "_LAST_PROBES", 10**5)
+    case = hopeless_case()
+    solve([1], [1], 1)
+    tracemalloc.start()
+    solution = solve(*case)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert_consistent(case, solution)
+    assert (solution.status, solution.cost) == ("feasible", case.budget - 1)
+    assert 30e6 < peak < 70e6
