@@ -92,3 +92,23 @@ HARD_CLASSES: dict[str, Maker] = {
     "agency, one Low/Medium/High criterion": agency_rated,
     **SCORED_BY_COST,
 }
+
+
+def _off_by_one(size: int, rng: np.random.Generator) -> Instance:
+    """Subset sum with a budget of 3n + 1, which no package can spend and no bound can tell."""
+    costs = np.append(3 * rng.integers(10**6, 10**7, size - 1), 2)
+    return Instance(costs, costs.astype(np.float64), int(costs[: size // 2].sum()) + 1, None)
+
+
+def _circle(size: int, rng: np.random.Generator) -> Instance:
+    """Pisinger's circle class: score is a smooth, concave function of cost."""
+    costs = rng.integers(1, 10**7, size)
+    scores = np.sqrt(4e14 - (costs - 2e7) ** 2)
+    return Instance(costs, scores, int(costs.sum() // 2), None)
+
+
+# These are here to reach the deadline and the memory cap.
+UNPROVABLE: dict[str, Maker] = {
+    "circle, costs to 10,000,000": _circle,
+    "subset sum that cannot be filled": _off_by_one,
+}

@@ -1,10 +1,64 @@
+import os
+import uuid
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, settings
+
+from app.db import Database
+from app.demo import add_demo
+from app.settings import Settings
+from app.web.factory import create_app
+from tests.shared_data import unavailable
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
     database=None,
-    suppress_health_check=[HealthCheck.too_slow],
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def sqlite_url(tmp_path):
+    return f"sqlite:///{tmp_path / 'test.db'}"
+
+
+@pytest.fixture
+def postgres_url():
+    """An empty schema of its own, in the database that the environment names."""
+    address = os.environ.get("WEIGHPOINT_TEST_POSTGRES_URL")
+    if not address:
+        unavailable("set WEIGHPOINT_TEST_POSTGRES_URL to run the PostgreSQL tests")
+    schema = f"test_{uuid.uuid4().hex}"
+    url = sa.make_url(address).update_query_dict({"options": f"-csearch_path={schema}"})
+    with closing(Database(address)) as server:
+        with server.writing() as connection:
+            connection.execute(sa.schema.CreateSchema(schema))
+        yield url.render_as_string(hide_password=False)
+        with server.writing() as connection:
+            connection.execute(sa.schema.DropSchema(schema, cascade=True))
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request):
+    return request.getfixturevalue(f"{request.param}_url")
+
+
+@pytest.fixture
+def database(database_url):
+    """Migrated, with the demo program in it."""
+    with closing(Database(database_url)) as database:
+        database.migrate()
+        add_demo(database)
+        yield database
+
+
+@pytest.fixture
+def client(database, database_url):
+    with TestClient(create_app(Settings(database_url=database_url))) as client:
+        yield client

@@ -25,11 +25,11 @@ _LOWEST_FEE = -64.0
 
 
 class _Relaxed(NamedTuple):
-    """The relaxation with a fee per project. Gain and count are differences from the base."""
+    """The relaxation with a fee per project. Totals are differences from the base."""
 
     fee: float
     gain: float
-    count: float
+    projects: float
     price: float
 
     def height(self, limit: int) -> float:
@@ -43,7 +43,7 @@ def tighten(search: Search, out_of_time: Callable[[], bool]) -> None:
     goal["grain"] = max(1, np.gcd.reduce(search.options["cost"]))
     goal["room"] -= goal["room"] % goal["grain"]
     free = _relax(search, 0.0)
-    limit = math.floor(free.count)
+    limit = math.floor(free.projects)
     fewer = _lowest_bound(search, free, _HIGHEST_FEE, limit, out_of_time)
     more = _lowest_bound(search, free, _LOWEST_FEE, limit + 1, out_of_time)
     goal["fewer_height"], goal["fewer_tilt"] = fewer.height(limit), fewer.price
@@ -60,7 +60,7 @@ def _lowest_bound(
     far = _relax(search, far_fee)
     best = min(near, far, key=lambda relaxed: relaxed.height(limit))
     for _ in range(_MAX_ROUNDS):
-        near_slope, far_slope = limit - near.count, limit - far.count
+        near_slope, far_slope = limit - near.projects, limit - far.projects
         if near_slope * far_slope >= 0 or out_of_time():
             break
         rise = far.height(limit) - near.height(limit) - far_slope * (far.fee - near.fee)
@@ -69,7 +69,7 @@ def _lowest_bound(
             break
         middle = _relax(search, fee)
         best = min(best, middle, key=lambda relaxed: relaxed.height(limit))
-        if (limit - middle.count) * near_slope > 0:
+        if (limit - middle.projects) * near_slope > 0:
             near = middle
         else:
             far = middle

@@ -98,3 +98,9 @@ def random_case(kind, rng, most=13):
     exact = int(costs[rng.random(size) < rng.random()].sum())
     budget = max(0, int(rng.choice([exact, exact - 1, rng.integers(0, costs.sum() + 2)])))
     return Case(costs.tolist(), scores.tolist(), budget, groups.tolist())
+
+
+def hopeless_case():
+    """Subset sum with a budget of 3n + 1, which no package can spend and no bound can tell."""
+    costs = [*(np.random.default_rng(7).integers(10**7, 10**8, 200) * 3).tolist(), 2]
+    return Case(costs, costs, sum(costs[:100]) + 1, range(201))

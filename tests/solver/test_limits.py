@@ -19,6 +19,7 @@ from tests.solver.oracle import (
     assert_optimal,
     best_by_enumeration,
     best_by_table,
+    hopeless_case,
     random_case,
 )
 
@@ -96,12 +97,6 @@ def test_lists_scored_by_cost_are_proved(name, size):
     solution = solve(*case)
     assert_consistent(case, solution)
     assert solution.status == "optimal"
-
-
-def hopeless_case():
-    """Subset sum whose budget is one over a multiple of three, which only one cost is not."""
-    costs = (np.random.default_rng(7).integers(10**7, 10**8, 200) * 3).tolist() + [2]
-    return Case(costs, costs, sum(costs[:100]) + 1, range(201))
 
 
 def test_the_deadline_gives_a_good_package_and_a_true_bound(monkeypatch):

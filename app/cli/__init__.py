@@ -1,0 +1,31 @@
+"""The `weighpoint` command. Results go to stdout and notes to stderr; bad input exits 2."""
+
+import io
+import sys
+
+import typer
+
+from app.cli import serving, solving
+from app.cli.notes import note
+from app.errors import InputError
+
+commands = typer.Typer(
+    help="Participatory capital programming: priorities in, the best package out.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+commands.command()(serving.demo)
+commands.command()(serving.serve)
+commands.command()(solving.solve)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A Windows pipe cannot take every name.
+    try:
+        commands(prog_name="weighpoint")
+    except InputError as error:
+        note(f"Error: {error}")
+        sys.exit(2)

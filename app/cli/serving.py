@@ -1,0 +1,93 @@
+"""`weighpoint demo` and `weighpoint serve`."""
+
+import socket
+import sys
+import threading
+import time
+from contextlib import closing
+from typing import Annotated
+
+import typer
+
+from app.cli.notes import note, warm_up_solver
+from app.errors import InputError
+
+_START_SECONDS = 60
+
+Host = Annotated[str, typer.Option(help="The address to listen on. 0.0.0.0 means all of them.")]
+Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
+
+
+def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Add the Puget Sound demo program if it is absent, and serve."""
+    _run(host, port, workers=1, with_demo=True)
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    workers: Annotated[int, typer.Option(min=1, help="More than one needs PostgreSQL.")] = 1,
+) -> None:
+    """Bring the database up to date, and serve its programs."""
+    _run(host, port, workers, with_demo=False)
+
+
+def _run(host: str, port: int, workers: int, *, with_demo: bool) -> None:
+    # Imported here so that `weighpoint solve` does not wait for the web stack.
+    import uvicorn
+
+    from app.db import Database
+    from app.demo import SLUG, add_demo
+    from app.settings import load_settings
+
+    with closing(Database(load_settings().database_url)) as database:
+        if database.is_sqlite and workers > 1:
+            raise InputError(
+                "SQLite is safe with only one process writing to it. Use one worker, or point"
+                " WEIGHPOINT_DATABASE_URL at PostgreSQL."
+            )
+        _check_free(host, port)
+        database.migrate()
+        if with_demo:
+            add_demo(database)
+    warm_up_solver()
+    path = f"/p/{SLUG}" if with_demo else "/"
+    threading.Thread(target=_print_address, args=(host, port, path), daemon=True).start()
+    uvicorn.run(
+        "app.web.factory:create_app",
+        factory=True,
+        host=host,
+        port=port,
+        workers=workers,
+        log_level="warning",
+        # An access log would hold participants' network addresses beside their weights.
+        access_log=False,
+        server_header=False,
+    )
+
+
+def _print_address(host: str, port: int, path: str) -> None:
+    """Waits until the server answers, so that the address works as soon as it shows."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    for _ in range(_START_SECONDS * 10):
+        try:
+            socket.create_connection((host, port), timeout=1).close()
+            break
+        except OSError:
+            time.sleep(0.1)
+    print(f"http://[{host}]:{port}{path}" if ":" in host else f"http://{host}:{port}{path}")
+    sys.stdout.flush()
+    note("Open that address in a browser. Press Ctrl+C to stop.")
+
+
+def _check_free(host: str, port: int) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise InputError(
+            "Cannot listen on %(host)s, port %(port)s: %(reason)s. Try another --host or --port.",
+            host=host,
+            port=port,
+            reason=(error.strerror or str(error)).partition(" (")[0],
+        ) from None

@@ -1,0 +1,62 @@
+"""The demo program: the Puget Sound example of Zhong and Young (2010), Tables 1, 2, 4 and 5."""
+
+from importlib.resources import files
+
+from app.db import Database
+from app.programs import store
+from app.programs.version import Criterion, Version, criterion_keys
+from app.sheets.columns import choose_columns
+from app.sheets.projects import read_projects
+from app.sheets.table import read_csv
+
+SLUG = "puget-sound"
+
+_SOURCE = (
+    "Projects, costs and impacts, in 2004 dollars, are from T. Zhong and R. Young, “Multiple"
+    " Choice Knapsack Problem: Example of planning choice in transportation”, Evaluation and"
+    " Program Planning 33 (2010), pages 128–137. The list comes from the Seattle Times’"
+    " “U Build It” game. This is a demonstration, not a current funding decision."
+)
+# Name: explanation, unit and the paper's weight in percent.
+_CRITERIA = {
+    "Travel time savings": ("Time saved on trips, valued in dollars", "USD", 19),
+    "Operating cost savings": ("Lower operating costs, in dollars", "USD", 11),
+    "Safety savings": ("Safer travel, valued in dollars", "USD", 30),
+    "Travel options": ("More ways to travel, rated 0, 50 or 100", "points", 13),
+    "Economic growth": ("Support for growth, rated 0, 50 or 100", "points", 27),
+}
+_BILLION = 10**9 * 100  # In cents.
+
+
+def demo_version() -> Version:
+    table = read_csv(files(__name__).joinpath("puget-sound.csv").read_bytes())
+    columns = choose_columns(table, {}, list(_CRITERIA))
+    return Version(
+        criteria=tuple(
+            Criterion(key=key, name=name, explanation=explanation, unit=unit, weight=weight)
+            for key, (name, (explanation, unit, weight)) in zip(
+                criterion_keys(_CRITERIA), _CRITERIA.items(), strict=True
+            )
+        ),
+        projects=read_projects(table, columns, "USD").projects,
+        budgets=tuple(billions * _BILLION for billions in (3, 5, 10, 15)),
+        starting_budget=3 * _BILLION,
+        owa=(0.3, 0.2, 0.2, 0.2, 0.1),
+    )
+
+
+def add_demo(database: Database) -> None:
+    """Add the demo program, unless it is there already."""
+    with database.writing() as connection:
+        if store.find_program(connection, SLUG) is None:
+            store.add_program(
+                connection,
+                demo_version(),
+                slug=SLUG,
+                title="U Build It: Puget Sound",
+                introduction=(
+                    "The region has 28 transportation projects and too little money for all of"
+                    " them. Say what matters to you, and see which ones get built."
+                ),
+                source=_SOURCE,
+            )

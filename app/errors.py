@@ -1,0 +1,19 @@
+"""The one error for bad input. Pages, the API and the command line each show it their own way."""
+
+
+class InputError(ValueError):
+    """Says what is wrong and what to do about it.
+
+    `message` is a whole sentence with %(name)s placeholders, so that it can be translated.
+    `field` is the path to the value at fault, such as ("weights", "safety").
+    """
+
+    def __init__(self, message: str, *, field: tuple[str, ...] = (), **values: object) -> None:
+        super().__init__(message % values if values else message)
+        self.field = field
+
+
+def excerpt(text: object) -> str:
+    """A user's value, short enough to quote and safe to print."""
+    shown = "".join(char if char.isprintable() else " " for char in str(text)[:61])
+    return shown if len(shown) <= 60 else f"{shown[:59]}…"

@@ -1,0 +1,30 @@
+"""Money is an integer of minor units (cents) everywhere but at the edges."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+from babel.numbers import get_currency_precision
+
+from app import limits
+
+
+def is_amount(amount: Decimal) -> bool:
+    """Whether this many currency units may be a cost or a budget."""
+    return amount.is_finite() and 0 <= amount <= limits.MONEY
+
+
+def to_minor(amount: Decimal, currency: str) -> int:
+    """Round an amount that passes `is_amount` to the nearest minor unit."""
+    digits = get_currency_precision(currency)
+    return int(amount.quantize(Decimal(1).scaleb(-digits), ROUND_HALF_UP).scaleb(digits))
+
+
+def to_units(minor: int, currency: str) -> Decimal:
+    """The exact amount in currency units. A whole amount has no decimal places."""
+    digits = get_currency_precision(currency)
+    whole, rest = divmod(minor, 10**digits)
+    return Decimal(minor).scaleb(-digits) if rest else Decimal(whole)
+
+
+def to_json(minor: int, currency: str) -> int | float:
+    amount = to_units(minor, currency)
+    return int(amount) if amount == int(amount) else float(amount)

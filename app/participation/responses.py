@@ -1,0 +1,136 @@
+"""Responses in the database: one for each token in a program. Callers own the transaction."""
+
+import hashlib
+import re
+import secrets
+from dataclasses import dataclass, fields
+from datetime import UTC, datetime
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from app.db import UtcDateTime, metadata
+from app.programs.choice import Choice
+from app.programs.prepared import Mask, Package, Prepared
+from app.programs.store import Program
+
+responses = sa.Table(
+    "responses",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("program_id", sa.ForeignKey("programs.id"), nullable=False),
+    sa.Column("version_id", sa.ForeignKey("versions.id"), nullable=False, index=True),
+    sa.Column("token_hash", sa.Text, nullable=False),
+    sa.Column("receipt", sa.Text, nullable=False, unique=True),
+    sa.Column("weights", sa.JSON, nullable=False),
+    sa.Column("budget", sa.BigInteger, nullable=False),
+    sa.Column("package", sa.JSON, nullable=False),
+    sa.Column("cost", sa.BigInteger, nullable=False),
+    sa.Column("score", sa.Double, nullable=False),
+    sa.Column("bound", sa.Double, nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("hand_built", sa.JSON(none_as_null=True)),
+    sa.Column("submissions", sa.Integer, nullable=False),
+    sa.Column("created_at", UtcDateTime, nullable=False),
+    sa.Column("submitted_at", UtcDateTime, nullable=False),
+    sa.UniqueConstraint("program_id", "token_hash"),
+    sqlite_autoincrement=True,
+)
+
+# Easy to read aloud and to copy: no 0, 1, I, L or O, and no vowels to spell words with.
+_ALPHABET = "23456789BCDFGHJKMNPQRSTVWXZ"
+_RECEIPT = re.compile(f"[{_ALPHABET}]{{4}}(-[{_ALPHABET}]{{4}}){{3}}")
+
+
+@dataclass(frozen=True)
+class Response:
+    version_id: int
+    receipt: str
+    weights: dict[str, float]
+    """By criterion key, as submitted: not rescaled."""
+    budget: int
+    package: list[str]
+    """Ids of the projects in the best package for those weights."""
+    cost: int
+    score: float
+    bound: float
+    status: str
+    hand_built: list[str] | None
+    submissions: int
+    submitted_at: datetime
+
+    @property
+    def replaced(self) -> bool:
+        return self.submissions > 1
+
+
+_COLUMNS = [responses.c[field.name] for field in fields(Response)]
+
+
+def save_response(
+    connection: sa.Connection,
+    program: Program,
+    prepared: Prepared,
+    token: str,
+    choice: Choice,
+    package: Package,
+    hand_built: Mask | None = None,
+) -> Response:
+    """Store the token's response, or replace it and keep its receipt."""
+    keys = [criterion.key for criterion in prepared.version.criteria]
+    answer = {
+        "version_id": program.version_id,
+        "weights": dict(zip(keys, choice.weights, strict=True)),
+        "budget": choice.budget,
+        "package": prepared.ids(package.funded),
+        "cost": package.cost,
+        "score": package.score,
+        "bound": package.bound,
+        "status": package.status,
+        "hand_built": None if hand_built is None else prepared.ids(hand_built),
+        "submitted_at": datetime.now(UTC),
+    }
+    is_sqlite = connection.dialect.name == "sqlite"
+    insert = (sqlite.insert(responses) if is_sqlite else postgresql.insert(responses)).values(
+        program_id=program.id,
+        token_hash=_hash(program, token),
+        receipt=_new_receipt(),
+        submissions=1,
+        created_at=answer["submitted_at"],
+        **answer,
+    )
+    # One statement, so that simultaneous submissions cannot both insert.
+    upsert = insert.on_conflict_do_update(
+        index_elements=["program_id", "token_hash"],
+        set_={name: insert.excluded[name] for name in answer}
+        | {"submissions": responses.c.submissions + 1},
+    )
+    return Response(*connection.execute(upsert.returning(*_COLUMNS)).one())
+
+
+def find_by_token(connection: sa.Connection, program: Program, token: str) -> Response | None:
+    return _find(connection, program, responses.c.token_hash == _hash(program, token))
+
+
+def find_by_receipt(connection: sa.Connection, program: Program, receipt: str) -> Response | None:
+    if not _RECEIPT.fullmatch(receipt):
+        return None
+    return _find(connection, program, responses.c.receipt == receipt)
+
+
+def _find(
+    connection: sa.Connection, program: Program, condition: sa.ColumnElement[bool]
+) -> Response | None:
+    query = sa.select(*_COLUMNS).where(responses.c.program_id == program.id, condition)
+    row = connection.execute(query).first()
+    return None if row is None else Response(*row)
+
+
+def _hash(program: Program, token: str) -> str:
+    """A token can replace its response, so the database holds only a hash of it."""
+    return hashlib.sha256(f"{program.id}:{token}".encode()).hexdigest()
+
+
+def _new_receipt() -> str:
+    """76 random bits, because whoever has the receipt can read the response."""
+    return "-".join("".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(4))

@@ -1,0 +1,1 @@
+"""Programs, their immutable versions, and "weights in, package out"."""

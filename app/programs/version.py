@@ -1,0 +1,88 @@
+"""What a version holds. Its JSON is the stored format, so new fields need defaults."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Annotated, Self
+
+from babel.numbers import is_currency
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from app import limits
+from app.money import to_units
+from app.scoring import Direction, Normalization
+
+SLIDER_MAX = 100
+
+Money = Annotated[int, Field(ge=0)]
+"""In minor units."""
+Impact = Annotated[float, Field(ge=-limits.IMPACT, le=limits.IMPACT)]
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Criterion(_Frozen):
+    key: str = Field(min_length=1)
+    name: str
+    explanation: str = ""
+    unit: str = ""
+    """Words such as "jobs", or the version's currency code for an amount of money."""
+    direction: Direction = Direction.BENEFIT
+    weight: int = Field(default=50, ge=0, le=SLIDER_MAX)
+    """Where its slider starts."""
+
+
+class Project(_Frozen):
+    id: str = Field(min_length=1)
+    name: str
+    cost: Money
+    group: str | None = None
+    impacts: tuple[Impact, ...]
+    """In the order of the version's criteria."""
+    attributes: dict[str, str] = {}
+
+
+class Version(_Frozen):
+    currency: str = "USD"
+    criteria: tuple[Criterion, ...] = Field(min_length=1, max_length=limits.CRITERIA)
+    projects: tuple[Project, ...] = Field(max_length=limits.PROJECTS)
+    budgets: tuple[Money, ...] = Field(min_length=1)
+    starting_budget: Money
+    normalization: Normalization = Normalization.EUCLIDEAN
+    owa: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+    """Order weights, for a project's highest weighted value first. None means a plain sum."""
+
+    @model_validator(mode="after")
+    def _hangs_together(self) -> Self:
+        size = len(self.criteria)
+        largest = max(*self.budgets, sum(project.cost for project in self.projects))
+        for holds, requirement in (
+            (is_currency(self.currency), "the currency is an ISO 4217 code"),
+            (len({c.key for c in self.criteria}) == size, "criteria have distinct keys"),
+            (any(c.weight for c in self.criteria), "some starting weight is above zero"),
+            (len({p.id for p in self.projects}) == len(self.projects), "ids are distinct"),
+            (all(len(p.impacts) == size for p in self.projects), "impacts match the criteria"),
+            (self.starting_budget in self.budgets, "the starting budget is offered"),
+            (to_units(largest, self.currency) <= limits.MONEY, "money is within the limit"),
+            (self.owa is None or len(self.owa) == size, "order weights match the criteria"),
+            (self.owa is None or any(self.owa), "some order weight is above zero"),
+        ):
+            if not holds:
+                raise ValueError(f"a version requires that {requirement}")
+        return self
+
+
+def criterion_keys(names: Iterable[str]) -> list[str]:
+    """Each name in snake case, numbered where two would be the same."""
+    keys: list[str] = []
+    for name in names:
+        words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).lower())
+        key = stem = "_".join(words) or "criterion"
+        number = 1
+        while key in keys:
+            number += 1
+            key = f"{stem}_{number}"
+        keys.append(key)
+    return keys

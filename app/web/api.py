@@ -1,0 +1,82 @@
+"""The JSON routes."""
+
+from fastapi import APIRouter, Response
+
+from app.money import to_json
+from app.programs.choice import checked_choice, checked_selection
+from app.web import schemas
+from app.web.services import Opened, ServicesDep
+
+router = APIRouter(
+    prefix="/api/v1/programs/{slug}", responses={404: {"description": "No such program."}}
+)
+
+
+@router.get("")
+def read_program(slug: str, services: ServicesDep) -> schemas.ProgramObject:
+    """The program's latest version."""
+    return _program_object(services.open(slug))
+
+
+@router.post("/solve")
+def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> schemas.PackageObject:
+    """The best package for these weights. Nothing is stored."""
+    loaded = services.open(slug).loaded
+    package = loaded.package(checked_choice(loaded.version, body.weights, body.budget))
+    return schemas.PackageObject(**loaded.prepared.package_object(package))
+
+
+@router.post(
+    "/responses",
+    status_code=201,
+    responses={200: {"model": schemas.Receipt, "description": "Replaced the token's response."}},
+)
+def submit(
+    slug: str, body: schemas.ResponseRequest, services: ServicesDep, answer: Response
+) -> schemas.Receipt:
+    """Store these weights and their best package, and a hand-built package if there is one."""
+    opened = services.open(slug)
+    prepared = opened.loaded.prepared
+    choice = checked_choice(prepared.version, body.weights, body.budget)
+    hand_built = None
+    if body.selected is not None:
+        hand_built = checked_selection(prepared, body.selected, choice.budget)
+    response, package = services.submit(opened, body.token, choice, hand_built)
+    answer.status_code = 200 if response.replaced else 201
+    return schemas.Receipt(
+        receipt=response.receipt,
+        version=opened.program.version_number,
+        submitted_at=response.submitted_at,
+        weights=response.weights,
+        package=schemas.PackageObject(**prepared.package_object(package)),
+        selected=response.hand_built,
+    )
+
+
+def _program_object(opened: Opened) -> schemas.ProgramObject:
+    program, version = opened.program, opened.loaded.version
+    keys = [criterion.key for criterion in version.criteria]
+    return schemas.ProgramObject(
+        slug=program.slug,
+        title=program.title,
+        introduction=program.introduction,
+        source=program.source,
+        version=program.version_number,
+        currency=version.currency,
+        budget=to_json(version.starting_budget, version.currency),
+        budgets=[to_json(budget, version.currency) for budget in version.budgets],
+        normalization=version.normalization,
+        owa=None if version.owa is None else list(version.owa),
+        criteria=[schemas.CriterionObject(**c.model_dump()) for c in version.criteria],
+        projects=[
+            schemas.ProjectObject(
+                id=project.id,
+                name=project.name,
+                cost=to_json(project.cost, version.currency),
+                group=project.group,
+                impacts=dict(zip(keys, project.impacts, strict=True)),
+                attributes=project.attributes,
+            )
+            for project in version.projects
+        ],
+    )

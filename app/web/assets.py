@@ -1,0 +1,38 @@
+"""Static files: ours, and htmx from its package. Nothing loads from another host."""
+
+import hashlib
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Response
+from fastapi.staticfiles import StaticFiles
+
+from app.paths import folder
+
+# Longest prefix first.
+_FOLDERS = {
+    "/static/htmx": Path(str(files("js_lib_htmx"))) / "static" / "htmx",
+    "/static": folder("static"),
+}
+
+
+class _CachedFiles(StaticFiles):
+    def file_response(self, *args: Any, **kwargs: Any) -> Response:
+        response = super().file_response(*args, **kwargs)
+        response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+        return response
+
+
+def install(app: FastAPI) -> None:
+    for prefix, directory in _FOLDERS.items():
+        app.mount(prefix, _CachedFiles(directory=directory))
+
+
+@cache
+def asset_url(name: str) -> str:
+    """An address that changes with the file's content, so that browsers may keep it for ever."""
+    prefix, _, file = f"/static/{name}".rpartition("/")
+    digest = hashlib.sha256((_FOLDERS[prefix] / file).read_bytes()).hexdigest()[:10]
+    return f"{prefix}/{file}?v={digest}"

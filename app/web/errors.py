@@ -1,0 +1,73 @@
+"""Every failure as a page for people, or as JSON under /api."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+
+import sqlalchemy as sa
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from app.errors import InputError, excerpt
+from app.web.rendering import render
+
+_log = logging.getLogger(__name__)
+_PROBLEMS_SHOWN = 20
+
+Problem = tuple[Sequence[str | int], str, str]
+"""Where the fault is, what to tell the user, and its kind."""
+
+
+def install(app: FastAPI) -> None:
+    @app.exception_handler(HTTPException)
+    def refused(request: Request, error: HTTPException) -> Response:
+        message = error.detail
+        if message == "Not Found":
+            message = "There is nothing at this address. Check the link."
+        return _answer(request, error.status_code, message, headers=error.headers)
+
+    @app.exception_handler(InputError)
+    def unacceptable(request: Request, error: InputError) -> Response:
+        return _invalid(request, [(("body", *error.field), str(error), "value_error")])
+
+    @app.exception_handler(RequestValidationError)
+    def malformed(request: Request, error: RequestValidationError) -> Response:
+        # FastAPI's own handler echoes the input, and fails when that is NaN.
+        problems = [(p["loc"], p["msg"], p["type"]) for p in error.errors()[:_PROBLEMS_SHOWN]]
+        return _invalid(request, problems)
+
+    @app.exception_handler(sa.exc.DBAPIError)
+    @app.exception_handler(sa.exc.TimeoutError)
+    def unavailable(request: Request, error: Exception) -> Response:
+        _log.error("The database failed: %s", error)
+        message = "We cannot reach our database just now. Wait a moment, then try again."
+        return _answer(request, 503, message, headers={"Retry-After": "5"})
+
+    @app.exception_handler(Exception)
+    def failed(request: Request, _: Exception) -> Response:
+        return _answer(request, 500, "Something went wrong on our side. Try again in a moment.")
+
+
+def _invalid(request: Request, problems: list[Problem]) -> Response:
+    detail = [
+        {"loc": [excerpt(p) if isinstance(p, str) else p for p in loc], "msg": msg, "type": kind}
+        for loc, msg, kind in problems
+    ]
+    return _answer(request, 422, " ".join(message for _, message, _ in problems), detail)
+
+
+def _answer(
+    request: Request,
+    status: int,
+    message: str,
+    detail: object = None,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    if request.scope["path"].startswith(("/api/", "/healthz")):
+        content = json.dumps({"detail": detail or message})
+        return Response(content, status, headers, media_type="application/json")
+    submitting = request.method == "POST"
+    page = render("error.html", status, status=status, message=message, submitting=submitting)
+    page.headers.update(headers or {})
+    return page

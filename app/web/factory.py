@@ -1,0 +1,43 @@
+"""Builds the application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
+
+from app import limits
+from app.settings import Settings, load_settings
+from app.solver import warm_up
+from app.web import api, assets, errors, health, public
+from app.web.headers import SafetyHeaders
+from app.web.services import Services
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    services = Services(settings or load_settings())
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with closing(services.database) as database:
+            database.migrate()
+            warm_up()
+            yield
+
+    app = FastAPI(
+        title="Weighpoint",
+        version=version("weighpoint"),
+        lifespan=lifespan,
+        docs_url=None,  # Both documentation pages load from a CDN.
+        redoc_url=None,
+        max_body_size=limits.REQUEST_BYTES,
+    )
+    app.state.services = services
+    app.add_middleware(GZipMiddleware, compresslevel=4)
+    app.add_middleware(SafetyHeaders)
+    errors.install(app)
+    assets.install(app)
+    for router in public.router, api.router, health.router:
+        app.include_router(router)
+    return app

@@ -1,0 +1,74 @@
+"""How a version's projects are ordered, grouped and searched on a page."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.programs.prepared import Mask, Prepared
+
+_SEPARATOR = re.compile(r"\s*(?:—|–|:| - )\s*")
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Two or more alternatives."""
+
+    name: str | None
+    rows: NDArray[np.intp]
+    short_names: dict[int, str]
+    """By row: each project's name, less the part that the group's name already says."""
+
+
+class Listing:
+    def __init__(self, prepared: Prepared) -> None:
+        projects = prepared.version.projects
+        self.dearest_first = np.argsort(-prepared.costs, kind="stable")
+        self._searched = [_folded(" ".join([p.name, *p.attributes.values()])) for p in projects]
+
+        members = defaultdict(list)
+        for row in self.dearest_first.tolist():
+            members[projects[row].group].append(row)
+        self.groups = [
+            _group(label, {row: projects[row].name for row in sorted(rows)})
+            for label, rows in members.items()
+            if label and len(rows) > 1
+        ]
+        self.group_of = np.full(len(projects), len(self.groups))
+        """Each project's position in `groups`, or one past the end if it stands alone."""
+        for position, group in enumerate(self.groups):
+            self.group_of[group.rows] = position
+
+    def matching(self, search: str) -> Mask:
+        """The projects whose name or attributes hold every word, whatever its case or accents."""
+        found = np.ones(len(self._searched), np.bool_)
+        for word in set(_folded(search).split()):
+            found &= np.array([word in text for text in self._searched], np.bool_)
+        return found
+
+    def groups_with(self, projects: Mask) -> Mask:
+        """One entry for each group, and a last, false one for the projects that stand alone."""
+        found = np.zeros(len(self.groups) + 1, np.bool_)
+        found[self.group_of[projects]] = True
+        found[-1] = False
+        return found
+
+
+def _group(label: str, names: dict[int, str]) -> Group:
+    """A label such as "4" says nothing, but names such as "I-405—Alternative 2" do."""
+    rows = np.array(list(names), np.intp)
+    parts = [_SEPARATOR.split(name, maxsplit=1) for name in names.values()]
+    shared = parts[0][0]
+    if shared and all(len(part) == 2 and part[0] == shared and part[1] for part in parts):
+        return Group(shared, rows, {row: part[1] for row, part in zip(names, parts, strict=True)})
+    return Group(None if label.isdigit() else label, rows, names)
+
+
+def _folded(text: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    if decomposed.isascii():
+        return decomposed
+    return "".join(char for char in decomposed if not unicodedata.combining(char))

@@ -1,0 +1,73 @@
+"""The tables on "How this works": a program's own numbers at each step, a page at a time."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from app.programs.choice import Choice
+from app.programs.prepared import Package
+from app.programs.version import Project
+from app.scoring import rescale
+from app.web.services import LoadedVersion
+
+_ROWS_PER_PAGE = 50
+
+
+class Working(NamedTuple):
+    """One project, from its impacts to its score."""
+
+    project: Project
+    group: str
+    """Empty if it has no alternatives."""
+    normalized: list[float]
+    weighted: list[float]
+    score: float
+    funded: bool
+
+
+@dataclass(frozen=True)
+class MethodView:
+    shares: list[float]
+    order_weights: list[float] | None
+    package: Package
+    funded_count: int
+    rows: list[Working]
+    example: Working | None
+    """The highest-scoring project."""
+    has_alternatives: bool
+    paged: bool
+    """The reader has turned a page, so wants the tables open."""
+    first_row: int
+    page: int
+    pages: int
+
+
+def method_view(loaded: LoadedVersion, choice: Choice, asked_page: int | None) -> MethodView:
+    prepared, listing, projects = loaded.prepared, loaded.listing, loaded.version.projects
+    package = loaded.package(choice)
+    shares, scores = rescale(choice.weights), prepared.scores(choice.weights)
+
+    def working(row: int) -> Working:
+        normalized, funded = prepared.normalized[row], bool(package.funded[row])
+        project, position, group = projects[row], listing.group_of[row], ""
+        if position < len(listing.groups):
+            group = listing.groups[position].name or project.group or ""
+        weighted = (normalized * shares).tolist()
+        return Working(project, group, normalized.tolist(), weighted, float(scores[row]), funded)
+
+    pages = max(1, math.ceil(len(projects) / _ROWS_PER_PAGE))
+    page = min(asked_page or 1, pages)
+    start = (page - 1) * _ROWS_PER_PAGE
+    return MethodView(
+        shares=shares.tolist(),
+        order_weights=None if prepared.order_weights is None else prepared.order_weights.tolist(),
+        package=package,
+        funded_count=int(package.funded.sum()),
+        rows=[working(row) for row in range(start, min(start + _ROWS_PER_PAGE, len(projects)))],
+        example=working(int(scores.argmax())) if projects else None,
+        has_alternatives=bool(listing.groups),
+        paged=asked_page is not None,
+        first_row=start + 1,
+        page=page,
+        pages=pages,
+    )

@@ -1,0 +1,170 @@
+"""What the participant's page shows of a package. Its size does not grow with the list."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.analysis.achievements import Achievement, achievements
+from app.programs.prepared import Mask, Package
+from app.scoring import Floats
+from app.web.listing import Group
+from app.web.page_form import PageForm
+from app.web.services import LoadedVersion
+
+_SEGMENTS = 40
+_NAMES_IN_A_CHANGE = 3
+_ROWS_PER_GROUP = 5
+
+
+class Segment(NamedTuple):
+    """A part of the budget bar. Its start and width are percentages."""
+
+    name: str | None
+    """None for the smallest projects together."""
+    projects: int
+    cost: int
+    start: float
+    width: float
+    added: bool
+
+
+class Line(NamedTuple):
+    name: str
+    cost: int
+    funded: bool
+    changed: bool
+    outdone: bool
+    """An alternative to it is funded."""
+
+
+class Alternative(NamedTuple):
+    line: Line
+    score: float
+    share: float
+    """Of the highest score in its group."""
+
+
+class GroupCard(NamedTuple):
+    name: str | None
+    size: int
+    funded: bool
+    alternatives: list[Alternative]
+
+
+class Names(NamedTuple):
+    """The dearest few of some projects."""
+
+    first: list[str]
+    total: int
+
+
+class Change(NamedTuple):
+    added: Names
+    dropped: Names
+
+
+class Lines(NamedTuple):
+    shown: list[Line]
+    total: int
+
+
+@dataclass(frozen=True)
+class PackageView:
+    package: Package
+    count: int
+    change: Change | None
+    """None before the first move."""
+    segments: list[Segment]
+    achievements: list[Achievement]
+    groups: list[GroupCard]
+    group_count: int
+    funded: Lines
+    unfunded: Lines
+
+
+def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
+    """None when every slider is at zero."""
+    if not any(form.choice.weights):
+        return None
+    package, listing = loaded.package(form.choice), loaded.listing
+    funded = before = package.funded
+    if form.previous is not None:
+        had_one = any(form.previous.weights)
+        before = loaded.package(form.previous).funded if had_one else np.zeros_like(funded)
+    view = _Viewer(loaded, funded, funded != before, form.rows)
+    found = listing.matching(form.search)
+    groups = np.flatnonzero(listing.groups_with(found))
+    shown = _first(groups, listing.groups_with(view.changed), form.rows // _ROWS_PER_GROUP)
+    scores = loaded.prepared.scores(form.choice.weights)
+    change = Change(view.names(funded & ~before), view.names(before & ~funded))
+    return PackageView(
+        package=package,
+        count=int(funded.sum()),
+        change=None if form.previous is None else change,
+        segments=budget_segments(loaded, funded, package.budget, view.changed),
+        achievements=achievements(loaded.prepared, funded, loaded.most_possible(package.budget)),
+        groups=[view.card(listing.groups[position], scores) for position in shown],
+        group_count=len(groups),
+        funded=view.lines(funded & found),
+        unfunded=view.lines(~funded & found),
+    )
+
+
+def budget_segments(loaded: LoadedVersion, funded: Mask, budget: int, added: Mask) -> list[Segment]:
+    rows, costs = _dearest_first(loaded, funded), loaded.prepared.costs
+    parts: list[tuple[str | None, int, int, bool]] = [
+        (loaded.version.projects[row].name, 1, int(costs[row]), bool(added[row]))
+        for row in rows[:_SEGMENTS].tolist()
+    ]
+    if len(rest := rows[_SEGMENTS:]):
+        parts.append((None, len(rest), int(costs[rest].sum()), False))
+    segments, spent, scale = [], 0, 100 / max(budget, 1)
+    for name, projects, cost, is_new in parts:
+        start, width = round(spent * scale, 2), round(cost * scale, 2)
+        segments.append(Segment(name, projects, cost, start, width, is_new))
+        spent += cost
+    return segments
+
+
+class _Viewer:
+    def __init__(self, loaded: LoadedVersion, funded: Mask, changed: Mask, most: int) -> None:
+        self.loaded, self.funded, self.changed, self.most = loaded, funded, changed, most
+        self.outdone = loaded.listing.groups_with(funded)[loaded.listing.group_of] & ~funded
+
+    def names(self, projects: Mask) -> Names:
+        rows = _dearest_first(self.loaded, projects)
+        first = rows[:_NAMES_IN_A_CHANGE].tolist()
+        return Names([self.loaded.version.projects[row].name for row in first], len(rows))
+
+    def lines(self, projects: Mask) -> Lines:
+        rows = _dearest_first(self.loaded, projects)
+        return Lines([self._line(row) for row in _first(rows, self.changed, self.most)], len(rows))
+
+    def card(self, group: Group, scores: Floats) -> GroupCard:
+        top = float(scores[group.rows].max())
+        alternatives = []
+        for row in _first(group.rows, self.funded | self.changed, self.most):
+            score = float(scores[row])
+            share = score / top if score > 0 else 0.0
+            alternatives.append(Alternative(self._line(row, group.short_names[row]), score, share))
+        funded = any(alternative.line.funded for alternative in alternatives)
+        return GroupCard(group.name, len(group.rows), funded, alternatives)
+
+    def _line(self, row: int, name: str | None = None) -> Line:
+        project = self.loaded.version.projects[row]
+        flags = bool(self.funded[row]), bool(self.changed[row]), bool(self.outdone[row])
+        return Line(name or project.name, project.cost, *flags)
+
+
+def _dearest_first(loaded: LoadedVersion, projects: Mask) -> NDArray[np.intp]:
+    order = loaded.listing.dearest_first
+    return order[projects[order]]
+
+
+def _first(rows: NDArray[np.intp], favoured: Mask, most: int) -> list[int]:
+    """At most `most` of the rows, in their order, leaving out the favoured ones last."""
+    if len(rows) > most:
+        rows = rows[np.sort(np.argsort(~favoured[rows], kind="stable")[:most])]
+    return list(rows.tolist())

@@ -1,0 +1,112 @@
+"""The participant's form and its URL: `w.KEY` for each slider, and `budget`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from urllib.parse import urlencode
+
+from app.errors import InputError
+from app.money import to_units
+from app.programs.choice import Choice, check_weight, offered_budget, starting_choice
+from app.programs.version import SLIDER_MAX, Version
+from app.sheets.numbers import read_number
+
+FEW_ROWS = 30
+MANY_ROWS = 1000
+SEARCH_CHARACTERS = 100
+_PROBLEMS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class PageForm:
+    choice: Choice
+    """Always one that the controls can show, but its weights may all be zero."""
+    problems: list[str]
+    """What was wrong with the values that `choice` does not keep."""
+    previous: Choice | None
+    """The choice before the last move."""
+    search: str
+    rows: int
+    """The most projects to show in one list."""
+
+    @property
+    def is_valid(self) -> bool:
+        return any(self.choice.weights) and not self.problems
+
+
+def read_form(
+    version: Version, fields: Mapping[str, str], default: Choice | None = None
+) -> PageForm:
+    """Keep every good value, and fall back for the others. Fields of other names are ignored."""
+    default = default or starting_choice(version)
+    problems = []
+    weights = {}
+    for name, text in fields.items():
+        if name.startswith("w."):
+            key, number = name.removeprefix("w."), read_number(text)
+            weight = math.nan if number is None else float(number)
+            try:
+                check_weight(version, key, weight)
+                weights[key] = weight
+            except InputError as error:
+                problems.append(str(error))
+    budget = default.budget
+    if "budget" in fields:
+        try:
+            amount = read_number(fields["budget"])
+            budget = offered_budget(version, Decimal("NaN") if amount is None else amount)
+        except InputError as error:
+            problems.insert(0, str(error))
+
+    positions = default.weights
+    if weights:
+        # As in the API, one left out weighs 0. One that was given but is bad starts over.
+        positions = tuple(
+            weights.get(c.key, c.weight if f"w.{c.key}" in fields else 0) for c in version.criteria
+        )
+    return PageForm(
+        Choice(on_sliders(positions), budget),
+        problems[:_PROBLEMS_SHOWN],
+        _unpacked(version, fields.get("from", "")),
+        fields.get("search", "").strip()[:SEARCH_CHARACTERS],
+        MANY_ROWS if fields.get("show") == "more" else FEW_ROWS,
+    )
+
+
+def on_sliders(weights: tuple[float, ...]) -> tuple[int, ...]:
+    """Whole slider positions. Weights that are not, such as 0.3, keep their proportions."""
+    top = max(weights)
+    if top <= SLIDER_MAX and all(weight == int(weight) for weight in weights):
+        return tuple(int(weight) for weight in weights)
+    if math.isclose(sum(weights), 1):
+        return tuple(round(weight * SLIDER_MAX) for weight in weights)
+    return tuple(round(weight / top * SLIDER_MAX) for weight in weights)
+
+
+def query_string(version: Version, choice: Choice) -> str:
+    sliders = zip(version.criteria, on_sliders(choice.weights), strict=True)
+    fields = {f"w.{criterion.key}": str(position) for criterion, position in sliders}
+    return urlencode({"budget": to_units(choice.budget, version.currency)} | fields)
+
+
+def read_count(text: str | None) -> int | None:
+    """A version or page number, if it is one."""
+    return int(text) if text and len(text) < 10 and text.isascii() and text.isdigit() else None
+
+
+def _unpacked(version: Version, text: str) -> Choice | None:
+    """Read the `from` field: the budget, then each slider. It only words a note, so may be bad."""
+    budget, *positions = [read_number(part) for part in text.split("_")]
+    weights = tuple(int(p) for p in positions if p is not None and 0 <= p <= SLIDER_MAX)
+    if budget is None or len(weights) != len(version.criteria):
+        return None
+    try:
+        return Choice(weights, offered_budget(version, budget))
+    except InputError:
+        return None
+
+
+def packed(version: Version, choice: Choice) -> str:
+    """A choice in one field. static/priorities.js writes the same form."""
+    return "_".join(map(str, [to_units(choice.budget, version.currency), *choice.weights]))

@@ -1,0 +1,115 @@
+"""Gathers what each public template needs."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from fastapi.responses import HTMLResponse
+
+from app.money import to_units
+from app.participation.responses import Response
+from app.programs.choice import Choice, starting_choice
+from app.programs.store import Program
+from app.scoring import rescale
+from app.web import page_form
+from app.web.method_view import method_view
+from app.web.package_view import budget_segments, package_view
+from app.web.page_form import PageForm, packed, query_string, read_count, read_form
+from app.web.rendering import render
+from app.web.services import LoadedVersion, Opened
+
+
+def priorities_page(
+    opened: Opened,
+    fields: Mapping[str, str],
+    token: str,
+    response: Response | None,
+    *,
+    refused: bool = False,
+) -> HTMLResponse:
+    """The whole page. A participant who comes back starts from what they submitted."""
+    version = opened.loaded.version
+    current = response is not None and response.version_id == opened.program.version_id
+    submitted = _choice_of(response, opened.loaded) if response and current else None
+    form, start = read_form(version, fields, submitted), starting_choice(version)
+    total = sum(form.choice.weights)
+    return render(
+        "public/priorities.html",
+        _status(form),
+        **_package_context(opened, form),
+        refused=refused,
+        token=token,
+        response=response,
+        shares=[weight / (total or 1) for weight in form.choice.weights],
+        budgets={budget: to_units(budget, version.currency) for budget in version.budgets},
+        packed=packed(version, form.choice),
+        packed_start=packed(version, start),
+        packed_submitted=packed(version, submitted) if submitted else "",
+        start_query=query_string(version, start),
+        search_characters=page_form.SEARCH_CHARACTERS,
+    )
+
+
+def package_fragment(opened: Opened, fields: Mapping[str, str]) -> HTMLResponse:
+    """The parts of the page that a move changes."""
+    form = read_form(opened.loaded.version, fields)
+    return render("public/live.html", _status(form), **_package_context(opened, form))
+
+
+def method_page(opened: Opened, fields: Mapping[str, str]) -> HTMLResponse:
+    version = opened.loaded.version
+    form = read_form(version, fields)
+    choice = form.choice
+    if not any(choice.weights):
+        choice = Choice(starting_choice(version).weights, choice.budget)
+    return render(
+        "public/how.html",
+        422 if form.problems else 200,
+        **_context(opened.program, opened.loaded, choice),
+        problems=form.problems,
+        starting=choice.weights == starting_choice(version).weights,
+        view=method_view(opened.loaded, choice, read_count(fields.get("page"))),
+    )
+
+
+def receipt_page(program: Program, loaded: LoadedVersion, response: Response) -> HTMLResponse:
+    """What was stored, against the version that it was stored with. Nothing is solved again."""
+    choice = _choice_of(response, loaded)
+    funded = np.zeros(len(loaded.version.projects), np.bool_)
+    funded[[loaded.prepared.row_of[project_id] for project_id in response.package]] = True
+    rows = [row for row in loaded.listing.dearest_first.tolist() if funded[row]]
+    return render(
+        "public/receipt.html",
+        **_context(program, loaded, choice),
+        response=response,
+        outdated=response.version_id != program.version_id,
+        shares=rescale(choice.weights).tolist(),
+        segments=budget_segments(loaded, funded, response.budget, np.zeros_like(funded)),
+        projects=[loaded.version.projects[row] for row in rows[: page_form.MANY_ROWS]],
+    )
+
+
+def _context(program: Program, loaded: LoadedVersion, choice: Choice) -> dict[str, object]:
+    return {
+        "program": program,
+        "version": loaded.version,
+        "formats": loaded.formats,
+        "home": f"/p/{program.slug}",
+        "query": query_string(loaded.version, choice),
+    }
+
+
+def _package_context(opened: Opened, form: PageForm) -> dict[str, object]:
+    return _context(opened.program, opened.loaded, form.choice) | {
+        "form": form,
+        "view": package_view(opened.loaded, form),
+        "few_rows": page_form.FEW_ROWS,
+    }
+
+
+def _status(form: PageForm) -> int:
+    return 200 if form.is_valid else 422
+
+
+def _choice_of(response: Response, loaded: LoadedVersion) -> Choice:
+    weights = tuple(response.weights[criterion.key] for criterion in loaded.version.criteria)
+    return Choice(weights, response.budget)

@@ -1,0 +1,93 @@
+"""The participant's routes."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+
+from app.participation.responses import find_by_receipt, find_by_token
+from app.programs.store import titles_by_slug
+from app.web import pages
+from app.web.headers import same_origin
+from app.web.page_form import read_count, read_form
+from app.web.participant import participant_token, remember
+from app.web.rendering import render
+from app.web.services import Opened, Services, ServicesDep
+
+router = APIRouter(include_in_schema=False)
+# Link checkers and chat previews ask with HEAD.
+_READ = ["GET", "HEAD"]
+
+
+async def _form_fields(request: Request) -> dict[str, str]:
+    async with request.form(max_files=0) as form:
+        return {name: str(value) for name, value in form.items()}
+
+
+@router.api_route("/", methods=_READ)
+def front_page(services: ServicesDep) -> Response:
+    with services.database.reading() as connection:
+        titles = titles_by_slug(connection)
+    return render("public/programs.html", titles=titles)
+
+
+@router.api_route("/p/{slug}", methods=_READ)
+def priorities(slug: str, request: Request, services: ServicesDep) -> Response:
+    opened, fields = services.open(slug), dict(request.query_params)
+    return _priorities(request, services, opened, fields, participant_token(request))
+
+
+@router.get("/p/{slug}/package")
+def package(slug: str, request: Request, services: ServicesDep) -> Response:
+    """A re-solve, at the version that the page was loaded with. Nothing is written."""
+    fields = request.query_params
+    return pages.package_fragment(services.open(slug, read_count(fields.get("version"))), fields)
+
+
+@router.api_route("/p/{slug}/how-this-works", methods=_READ)
+def how_this_works(slug: str, request: Request, services: ServicesDep) -> Response:
+    return pages.method_page(services.open(slug), request.query_params)
+
+
+@router.post("/p/{slug}", dependencies=[Depends(same_origin)])
+def submit(
+    slug: str,
+    request: Request,
+    services: ServicesDep,
+    fields: Annotated[dict[str, str], Depends(_form_fields)],
+) -> Response:
+    opened = services.open(slug, read_count(fields.get("version")))
+    if not any(name.startswith("w.") for name in fields):
+        raise HTTPException(422, "The form had no priorities. Open the program's page again.")
+    token = participant_token(request, fields.get("token", ""))
+    form = read_form(opened.loaded.version, fields)
+    if not form.is_valid:
+        return _priorities(request, services, opened, fields, token, refused=True)
+    response, _ = services.submit(opened, token, form.choice)
+    to_receipt = RedirectResponse(f"/p/{slug}/receipts/{response.receipt}", 303)
+    return remember(token, opened.program, request, to_receipt)
+
+
+@router.api_route("/p/{slug}/receipts/{code}", methods=_READ)
+def receipt(slug: str, code: str, services: ServicesDep) -> Response:
+    program = services.open(slug).program
+    with services.database.reading() as connection:
+        response = find_by_receipt(connection, program, code.upper())
+    if response is None:
+        raise HTTPException(404, "No response has this receipt. Check the code.")
+    return pages.receipt_page(program, services.load(response.version_id), response)
+
+
+def _priorities(
+    request: Request,
+    services: Services,
+    opened: Opened,
+    fields: dict[str, str],
+    token: str,
+    *,
+    refused: bool = False,
+) -> Response:
+    with services.database.reading() as connection:
+        response = find_by_token(connection, opened.program, token)
+    page = pages.priorities_page(opened, fields, token, response, refused=refused)
+    return remember(token, opened.program, request, page)

@@ -1,0 +1,87 @@
+"""The JSON API's bodies. Money is in currency units."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from app import limits
+from app.scoring import Direction, Normalization
+
+Amount = int | float
+
+
+class SolveRequest(BaseModel):
+    # A misspelt "budget" must not quietly become the starting one.
+    model_config = ConfigDict(extra="forbid")
+
+    weights: dict[str, Annotated[float, Field(strict=True)]] = Field(
+        description="By criterion key: zero or more, and not all zero. One left out weighs 0."
+    )
+    budget: Decimal | None = Field(
+        default=None, description="One of the program's budgets. By default, its starting one."
+    )
+
+
+class ResponseRequest(SolveRequest):
+    token: str = Field(
+        min_length=1,
+        max_length=limits.TOKEN_CHARACTERS,
+        description="A random secret of the client's. Sending it again replaces its response.",
+    )
+    selected: list[Annotated[str, Field(coerce_numbers_to_str=True)]] | None = Field(
+        default=None, max_length=limits.PROJECTS, description="Ids of a hand-built package."
+    )
+
+
+class PackageObject(BaseModel):
+    status: Literal["optimal", "feasible"]
+    budget: Amount
+    cost: Amount
+    score: float
+    bound: float = Field(description="No package scores more.")
+    projects: int = Field(description="How many projects there were to choose from.")
+    selected: list[str]
+
+
+class Receipt(BaseModel):
+    receipt: str
+    version: int
+    submitted_at: datetime
+    weights: dict[str, float]
+    package: PackageObject
+    selected: list[str] | None
+
+
+class CriterionObject(BaseModel):
+    key: str
+    name: str
+    explanation: str
+    unit: str
+    direction: Direction
+    weight: int = Field(description="The starting weight, from 0 to 100.")
+
+
+class ProjectObject(BaseModel):
+    id: str
+    name: str
+    cost: Amount
+    group: str | None
+    impacts: dict[str, float]
+    attributes: dict[str, str]
+
+
+class ProgramObject(BaseModel):
+    slug: str
+    title: str
+    introduction: str
+    source: str
+    version: int
+    currency: str
+    budget: Amount = Field(description="The starting budget.")
+    budgets: list[Amount]
+    normalization: Normalization
+    owa: list[float] | None
+    criteria: list[CriterionObject]
+    projects: list[ProjectObject]

@@ -1,0 +1,155 @@
+// Makes the participant's form live. The server works out every package; this paces the
+// requests, and keeps the shares, the address and the announcements in step with the controls.
+"use strict";
+
+// Set before the first paint, so that the buttons for use without a script never flash.
+document.documentElement.classList.add("scripted");
+
+document.addEventListener("DOMContentLoaded", () => {
+  if (!window.htmx) {
+    document.documentElement.classList.remove("scripted");
+    return;
+  }
+
+  const PACE_MS = 80; // At most one request in this time.
+  const SETTLE_MS = 400; // A pause this long is the time to speak and to rewrite the address.
+  const MOVE_ENDS_MS = 1000; // Arrow keys pressed faster than this are one move.
+  const RETRY_MS = 3000;
+
+  const form = document.getElementById("priorities");
+  const sliders = [...form.querySelectorAll("input[type=range]")];
+  const { budget, from, search, show } = form.elements;
+  const offline = document.getElementById("offline");
+
+  // The same form as page_form.packed.
+  const packed = () => [budget.value, ...sliders.map((slider) => slider.value)].join("_");
+
+  // The same rule as formats.percent.
+  const percent = (share) =>
+    share > 0 && share < 0.005 ? "<1%" : `${Math.floor(100 * share + 0.5)}%`;
+
+  function showControls() {
+    const total = sliders.reduce((sum, slider) => sum + slider.valueAsNumber, 0);
+    for (const slider of sliders) {
+      const share = percent(slider.valueAsNumber / (total || 1));
+      const { shareText } = slider.closest("fieldset").dataset;
+      slider.parentElement.querySelector(".share").textContent = share;
+      slider.setAttribute("aria-valuetext", shareText.replace("{}", share));
+      slider.style.setProperty("--position", slider.value / slider.max);
+    }
+    const submitted = document.getElementById("is-submitted");
+    if (submitted) {
+      submitted.hidden = packed() !== form.dataset.submitted;
+      document.getElementById("is-changed").hidden = !submitted.hidden;
+    }
+  }
+
+  function writeAddress() {
+    const query = new URLSearchParams({ budget: budget.value });
+    for (const slider of sliders) query.set(slider.name, slider.value);
+    for (const link of document.querySelectorAll("[data-carries-choice]")) link.search = query;
+    if (search?.value) query.set("search", search.value);
+    if (show) query.set("show", show.value);
+    history.replaceState(null, "", `${location.pathname}?${query}`);
+  }
+
+  function announce() {
+    const parts = document.querySelectorAll(
+      document.activeElement === search ? "[data-found]" : "[data-announce]",
+    );
+    document.getElementById("announcer").textContent = [...parts]
+      .map((part) => part.textContent.replace(/\s+/g, " ").trim().replace(/\.?$/, "."))
+      .join(" ");
+  }
+
+  function debounced(action, delay) {
+    let timer;
+    const run = () => {
+      clearTimeout(timer);
+      timer = setTimeout(action, delay);
+    };
+    run.cancel = () => clearTimeout(timer);
+    return run;
+  }
+
+  // Safari throws if the address is rewritten on every step of a drag.
+  const writeAddressSoon = debounced(writeAddress, SETTLE_MS);
+  const announceSoon = debounced(announce, SETTLE_MS);
+  const retrySoon = debounced(resolve, RETRY_MS);
+
+  // htmx's own throttle drops the last event of a burst, and that is the one that matters.
+  let pacing = false;
+  let waiting = false;
+  function resolve() {
+    waiting = pacing;
+    if (pacing) return;
+    pacing = true;
+    retrySoon.cancel();
+    htmx.trigger("#package", "resolve");
+    setTimeout(() => {
+      pacing = false;
+      if (waiting) resolve();
+    }, PACE_MS);
+  }
+
+  // Changes are told against the package from before the whole move, not its latest step.
+  let latest = packed();
+  let moving = null;
+  const endMoveSoon = debounced(() => (moving = null), MOVE_ENDS_MS);
+
+  function moved(control) {
+    if (control !== search) {
+      if (control !== moving) from.value = latest;
+      moving = control;
+      latest = packed();
+    }
+    endMoveSoon.cancel();
+    announceSoon.cancel();
+    showControls();
+    writeAddressSoon();
+    resolve();
+  }
+
+  form.addEventListener("pointerdown", () => (moving = null));
+  form.addEventListener("input", (event) => moved(event.target));
+  form.addEventListener("change", endMoveSoon);
+  // At once, so that a reload or a click on a link right after a drag loses nothing.
+  form.addEventListener("pointerup", (event) => {
+    if (event.target === moving) writeAddress();
+  });
+
+  document.getElementById("reset").addEventListener("click", (event) => {
+    event.preventDefault();
+    const [amount, ...positions] = event.currentTarget.dataset.start.split("_");
+    budget.value = amount;
+    sliders.forEach((slider, index) => (slider.value = positions[index]));
+    moving = null;
+    moved(event.currentTarget);
+    writeAddress();
+  });
+
+  form.addEventListener("submit", (event) => {
+    writeAddress(); // So that Back returns to these choices.
+    // Enter needs no new page. Nor should a phone with no signal leave this one.
+    if (event.submitter?.name !== "token" || !navigator.onLine) {
+      event.preventDefault();
+      resolve();
+    }
+  });
+
+  form.addEventListener("htmx:afterRequest", (event) => {
+    const answered = [200, 422].includes(event.detail.xhr.status);
+    offline.hidden = answered;
+    if (answered) announceSoon();
+    else retrySoon();
+  });
+  window.addEventListener("online", resolve);
+
+  // A page that comes back from the browser's memory does not know of a submission since.
+  window.addEventListener("pageshow", (event) => {
+    if (event.persisted) location.reload();
+  });
+
+  showControls();
+  if (latest !== from.value) resolve(); // A slider was moved before this script arrived.
+});

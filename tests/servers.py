@@ -1,0 +1,29 @@
+"""Runs the real command as a server on a free loopback port."""
+
+import os
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+WEIGHPOINT = [sys.executable, "-m", "app"]
+
+
+@contextmanager
+def serving(*arguments, cwd=None, **environment):
+    """Yields the address that it prints."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with subprocess.Popen(
+        [*WEIGHPOINT, *arguments, "--port", str(port)],
+        cwd=cwd,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            address = process.stdout.readline().strip()
+            assert address.startswith(f"http://127.0.0.1:{port}/")
+            yield address
+        finally:
+            process.terminate()

@@ -1,0 +1,122 @@
+import json
+import socket
+import sys
+
+import httpx2
+import pytest
+
+from app.cli import main
+from tests.samples import DEMO_CSV, PAPER, PAPER_CASES, PAPER_WEIGHTS
+from tests.servers import serving
+
+PAPER_FLAGS = [
+    *(f"--criterion={name}={weight}" for name, weight in PAPER["weights"].items()),
+    "--owa=0.3,0.2,0.2,0.2,0.1",
+]
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("WEIGHPOINT_DATABASE_URL", raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["weighpoint", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("budget", PAPER_CASES)
+def test_json_gives_the_papers_packages(run, budget):
+    code, out, _ = run("solve", DEMO_CSV, "--budget", budget, "--json", *PAPER_FLAGS)
+    package, case = json.loads(out), PAPER_CASES[budget]
+    assert (code, package["status"], package["projects"]) == (0, "optimal", 28)
+    assert {key: package[key] for key in ("budget", "cost", "selected")}.items() <= case.items()
+    assert package["score"] == pytest.approx(case["score"], abs=1e-7)
+
+
+def test_the_table_goes_to_stdout_and_the_inference_to_stderr(run):
+    code, out, err = run("solve", DEMO_CSV, "--budget", "$5,000,000,000")
+    assert code == 0
+    assert "King Street Station" in out
+    assert "Funds 15 of 28 projects, and leaves 822,048,943 of 5,000,000,000 unspent." in out
+    assert "Criterion  Safety savings (20.0%, benefit)" in err
+    assert "Not used   Type" in err
+
+
+def test_directions_and_default_weights(run, tmp_path):
+    file = tmp_path / "list.csv"
+    file.write_text("Name,Cost,Jobs,Noise,Wait\n[red]A\x1b,10.25,9,8,5\nB,10,6,1,9\nC,10,1,0,1\n")
+    base = "solve", file, "--budget", 15, "--normalize", "none", "--criterion", "Jobs"
+
+    def selected(*flags):
+        return json.loads(run(*base, "--json", *flags)[1])["selected"]
+
+    assert selected() == ["1"]
+    assert selected("--criterion", "Noise", "--harm", "Noise") == ["2"]
+    assert selected("--criterion", "Noise=0.25", "--harm", "Noise") == ["1"]
+    assert selected("--criterion", "Wait=3", "--reversed", "Wait") == ["3"]
+    table = run(*base)[1]
+    assert "[red]A" in table
+    assert "\x1b" not in table
+    assert "leaves 4.75 of 15 unspent" in table
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--budget", "-1"], "--budget: “-1” is not an amount"),
+        (["--budget", "NaN"], "--budget: “NaN” is not an amount"),
+        (["--cost", "Price"], "There is no column “Price”. The columns are: “ID”"),
+        (["--criterion", "Safety savings=-1"], "“-1” is not a weight"),
+        (["--criterion", "Safety savings=nan"], "“nan” is not a weight"),
+        (["--criterion", "Safety savings=0"], "Every weight is zero"),
+        (["--criterion", "Type"], "Row 2, “Type”: “HOV Lane” is not a number"),
+        (["--criterion", "Cost", "--criterion", "cost"], "named as a criterion twice"),
+        (["--harm", "Type"], "“Type” must be a criterion"),
+        (["--owa", "1,2"], "--owa needs 5 weights"),
+        (["--normalize", "log"], "'log' is not one of"),
+        (["--time-limit", "nan"], "Invalid value for '--time-limit'"),
+    ],
+)
+def test_bad_flags_exit_2_with_a_reason(run, flags, message):
+    code, out, err = run("solve", DEMO_CSV, "--budget", 1, *flags)
+    assert (code, out) == (2, "")
+    assert message in err
+
+
+@pytest.mark.parametrize("file", ["missing.csv", "."])
+def test_an_unreadable_file_exits_2(run, file):
+    code, _, err = run("solve", file, "--budget", 1)
+    assert (code, err.split(":")[1]) == (2, f" Cannot read {file}")
+
+
+def test_serving_on_a_busy_port_says_so(run):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        code, _, err = run("demo", "--port", busy.getsockname()[1])
+    assert code == 2
+    assert "Try another --host or --port" in err
+
+
+def test_sqlite_with_several_workers_is_refused(run):
+    code, _, err = run("serve", "--workers", 2)
+    assert code == 2
+    assert "SQLite is safe with only one process" in err
+
+
+def test_a_bad_setting_is_named(run, monkeypatch):
+    monkeypatch.setenv("WEIGHPOINT_SOLVE_SECONDS", "soon")
+    code, _, err = run("serve")
+    assert code == 2
+    assert "WEIGHPOINT_SOLVE_SECONDS" in err
+
+
+@pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
+def test_two_workers_serve_from_postgres(database, database_url):
+    with serving("serve", "--workers", "2", WEIGHPOINT_DATABASE_URL=database_url) as address:
+        url = f"{address}api/v1/programs/puget-sound/responses"
+        body = {"token": "secret", "weights": PAPER_WEIGHTS}
+        assert [httpx2.post(url, json=body).status_code for _ in range(3)] == [201, 200, 200]
