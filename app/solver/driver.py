@@ -21,6 +21,8 @@ from app.solver.trail import best_package, compact, with_more_space
 _SLICE = 100_000
 # A probe takes about as long as visiting this many states.
 _VISITS_PER_PROBE = 8
+# A slice can be twice as long as any before it, since the frontier can double.
+_SLICES_IN_RESERVE = 3
 # At the memory cap only probing is left. This ends it, in seconds, when there is no deadline.
 _LAST_PROBES = 2**25
 
@@ -54,7 +56,7 @@ def solve(
     or less is never selected. Raises ValueError for an argument that breaks these terms.
     """
     warm_up()
-    deadline = time.perf_counter() + checked_seconds(time_limit)
+    out_of_time = _deadline(checked_seconds(time_limit))
     item_costs = whole_numbers(costs, "costs")
     item_scores = real_numbers(scores, "scores")
     size = len(item_costs)
@@ -64,11 +66,25 @@ def solve(
             raise ValueError(f"there are {size} costs but {len(array)} {name}")
 
     search, scale = begin(item_costs, item_scores, labels, checked_budget(budget))
-    search, proved = _run(search, lambda: time.perf_counter() >= deadline)
+    search, proved = _run(search, out_of_time)
     rows, cost, score = best_package(search, item_scores)
     if proved:
         return Solution(rows.tolist(), cost, score, score, "optimal")
     return Solution(rows.tolist(), cost, score, score + open_gap(search) / scale, "feasible")
+
+
+def _deadline(seconds: float) -> Callable[[], bool]:
+    """Says to stop while there is still time for one more slice and for reading back the answer."""
+    last_look = time.perf_counter()
+    end, longest = last_look + seconds, 0.0
+
+    def out_of_time() -> bool:
+        nonlocal last_look, longest
+        now = time.perf_counter()
+        last_look, longest = now, max(longest, now - last_look)
+        return now + _SLICES_IN_RESERVE * longest >= end
+
+    return out_of_time
 
 
 def _run(search: Search, out_of_time: Callable[[], bool]) -> tuple[Search, bool]:

@@ -103,11 +103,11 @@ def test_the_deadline_gives_a_good_package_and_a_true_bound(monkeypatch):
     ticks = itertools.count()  # A clock that moves a second whenever it is read.
     monkeypatch.setattr(driver, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
     case = hopeless_case()
-    solution = solve(*case, time_limit=10)
+    solution = solve(*case, time_limit=12)
     assert_consistent(case, solution)
     assert solution.status == "feasible"
     assert case.budget - 1 <= solution.bound < solution.score * 1.001
-    assert next(ticks) < 16
+    assert 8 < next(ticks) <= 13
 
 
 def test_no_time_at_all_still_gives_a_package():
