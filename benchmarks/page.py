@@ -49,7 +49,7 @@ def measure(client: httpx2.Client, slug: str, version: Version, extra: str = "")
         for c in choices[:PEER_SOLVES]
     ]
     print_row(
-        f"{len(version.projects):,}{', all shown' if extra else ''}",
+        f"{len(version.projects):,}{', one list opened out' if extra else ''}",
         *map(duration, np.percentile(times, [50, 95])),
         f"{np.median(sizes) / 1e3:.1f} kB",
         duration(float(np.median([peer.seconds for peer in peers]))),
@@ -73,7 +73,7 @@ def main() -> None:
         ):
             for slug, version in versions.items():
                 measure(client, slug, version)
-            measure(client, "long", versions["long"], "&show=more")
+            measure(client, "long", versions["long"], "&show=funded")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,42 @@
 // Set before the first paint, so that the buttons for use without a script never flash.
 document.documentElement.classList.add("scripted");
 
+// A slider jumps to wherever a finger lands, even one that is only scrolling past. This holds the
+// jump back until the touch turns out to be a tap or a sideways drag.
+function ignoreScrolling(slider) {
+  const SLOP_PX = 8;
+  let touch = null;
+
+  function release() {
+    const { wanted } = touch;
+    touch = null;
+    if (wanted === undefined) return;
+    slider.value = wanted;
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  const listen = (type, listener) => slider.addEventListener(type, listener, { passive: true });
+  listen("touchstart", ({ targetTouches: [finger] }) => {
+    touch = { x: finger.clientX, y: finger.clientY, value: slider.value, scrolling: false };
+  });
+  listen("input", (event) => {
+    if (!touch) return;
+    event.stopPropagation();
+    touch.wanted = slider.value;
+    slider.value = touch.value;
+  });
+  listen("touchmove", ({ targetTouches: [finger] }) => {
+    if (!touch || touch.scrolling) return;
+    const across = Math.abs(finger.clientX - touch.x);
+    const down = Math.abs(finger.clientY - touch.y);
+    if (Math.max(across, down) < SLOP_PX) return;
+    if (across >= down) release();
+    else touch.scrolling = true;
+  });
+  listen("touchend", () => (touch?.scrolling === false ? release() : (touch = null)));
+  listen("touchcancel", () => (touch = null));
+}
+
 document.addEventListener("DOMContentLoaded", () => {
   if (!window.htmx) {
     document.documentElement.classList.remove("scripted");
@@ -18,8 +54,10 @@ document.addEventListener("DOMContentLoaded", () => {
 
   const form = document.getElementById("priorities");
   const sliders = [...form.querySelectorAll("input[type=range]")];
-  const { budget, from, search, show } = form.elements;
+  const { budget, from, search, show, page } = form.elements;
   const offline = document.getElementById("offline");
+  const notConfirmed = document.getElementById("not-confirmed");
+  const send = document.getElementById("send");
 
   // The same form as page_form.packed.
   const packed = () => [budget.value, ...sliders.map((slider) => slider.value)].join("_");
@@ -39,7 +77,7 @@ document.addEventListener("DOMContentLoaded", () => {
     }
     const submitted = document.getElementById("is-submitted");
     if (submitted) {
-      submitted.hidden = packed() !== form.dataset.submitted;
+      submitted.hidden = packed() !== submitted.dataset.choice;
       document.getElementById("is-changed").hidden = !submitted.hidden;
     }
   }
@@ -49,7 +87,7 @@ document.addEventListener("DOMContentLoaded", () => {
     for (const slider of sliders) query.set(slider.name, slider.value);
     for (const link of document.querySelectorAll("[data-carries-choice]")) link.search = query;
     if (search?.value) query.set("search", search.value);
-    if (show) query.set("show", show.value);
+    for (const field of show ? [show, page] : []) query.set(field.name, field.value);
     history.replaceState(null, "", `${location.pathname}?${query}`);
   }
 
@@ -112,7 +150,12 @@ document.addEventListener("DOMContentLoaded", () => {
 
   form.addEventListener("pointerdown", () => (moving = null));
   form.addEventListener("input", (event) => moved(event.target));
-  form.addEventListener("change", endMoveSoon);
+  form.addEventListener("change", () => {
+    endMoveSoon();
+    // On release, not during the drag, or the slider would move from under the finger.
+    document.querySelector(".intro .problem")?.remove();
+    document.title = document.querySelector("h1").textContent;
+  });
   // At once, so that a reload or a click on a link right after a drag loses nothing.
   form.addEventListener("pointerup", (event) => {
     if (event.target === moving) writeAddress();
@@ -128,28 +171,54 @@ document.addEventListener("DOMContentLoaded", () => {
     writeAddress();
   });
 
-  form.addEventListener("submit", (event) => {
-    writeAddress(); // So that Back returns to these choices.
-    // Enter needs no new page. Nor should a phone with no signal leave this one.
-    if (event.submitter?.name !== "token" || !navigator.onLine) {
-      event.preventDefault();
-      resolve();
+  // Sent from here, so that a failure leaves the participant on this page with their choices.
+  async function submit() {
+    const label = send.textContent;
+    send.style.minWidth = `${send.offsetWidth}px`;
+    send.textContent = send.dataset.busyText;
+    send.setAttribute("aria-disabled", "true");
+    notConfirmed.hidden = true;
+    const body = new URLSearchParams([...new FormData(form), [send.name, send.value]]);
+    const signal = AbortSignal.timeout?.(htmx.config.timeout);
+    const answer = await fetch(send.formAction, { method: "POST", body, signal }).catch(() => null);
+    send.textContent = label;
+    send.removeAttribute("aria-disabled");
+    if (answer?.ok && answer.redirected) {
+      location.assign(answer.url);
+    } else if (answer?.status >= 400 && answer.status < 500) {
+      refused = true; // Nothing was stored. Send it the plain way, to show the server's reason.
+      form.requestSubmit(send);
+      refused = false;
+    } else {
+      offline.hidden = true;
+      notConfirmed.hidden = false;
     }
+  }
+
+  let refused = false;
+  form.addEventListener("submit", (event) => {
+    if (refused) return;
+    event.preventDefault();
+    writeAddress(); // So that Back returns to these choices.
+    if (event.submitter !== send) resolve();
+    else if (!send.hasAttribute("aria-disabled")) submit();
   });
 
   form.addEventListener("htmx:afterRequest", (event) => {
+    if (event.target.id === "standing") return showControls();
     const answered = [200, 422].includes(event.detail.xhr.status);
-    offline.hidden = answered;
+    offline.hidden = answered || !notConfirmed.hidden;
     if (answered) announceSoon();
     else retrySoon();
   });
   window.addEventListener("online", resolve);
 
-  // A page that comes back from the browser's memory does not know of a submission since.
-  window.addEventListener("pageshow", (event) => {
-    if (event.persisted) location.reload();
-  });
+  // They may have submitted in another tab, or since the browser put this page in its memory.
+  const recheck = () => document.hidden || htmx.trigger("#standing", "recheck");
+  document.addEventListener("visibilitychange", recheck);
+  window.addEventListener("focus", recheck);
 
+  sliders.forEach(ignoreScrolling);
   showControls();
   if (latest !== from.value) resolve(); // A slider was moved before this script arrived.
 });

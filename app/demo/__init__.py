@@ -22,8 +22,8 @@ _CRITERIA = {
     "Travel time savings": ("Time saved on trips, valued in dollars", "USD", 19),
     "Operating cost savings": ("Lower operating costs, in dollars", "USD", 11),
     "Safety savings": ("Safer travel, valued in dollars", "USD", 30),
-    "Travel options": ("More ways to travel, rated 0, 50 or 100", "points", 13),
-    "Economic growth": ("Support for growth, rated 0, 50 or 100", "points", 27),
+    "Travel options": ("More ways to get around", "points", 13),
+    "Economic growth": ("Support for the economy", "points", 27),
 }
 _BILLION = 10**9 * 100  # In cents.
 

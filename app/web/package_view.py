@@ -12,10 +12,14 @@ from app.scoring import Floats
 from app.web.listing import Group
 from app.web.page_form import PageForm
 from app.web.services import LoadedVersion
+from app.web.window import Window, favouring, window
 
 _SEGMENTS = 40
 _NAMES_IN_A_CHANGE = 3
-_ROWS_PER_GROUP = 5
+FEW_ROWS = 30
+# How many a list shows at first, and how many on a page once it is opened out.
+_PROJECT_SIZES = FEW_ROWS, 100
+_GROUP_SIZES = 6, 20
 
 
 class Segment(NamedTuple):
@@ -65,11 +69,6 @@ class Change(NamedTuple):
     dropped: Names
 
 
-class Lines(NamedTuple):
-    shown: list[Line]
-    total: int
-
-
 @dataclass(frozen=True)
 class PackageView:
     package: Package
@@ -78,10 +77,9 @@ class PackageView:
     """None before the first move."""
     segments: list[Segment]
     achievements: list[Achievement]
-    groups: list[GroupCard]
-    group_count: int
-    funded: Lines
-    unfunded: Lines
+    funded: Window[Line]
+    groups: Window[GroupCard]
+    unfunded: Window[Line]
 
 
 def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
@@ -93,10 +91,8 @@ def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
     if form.previous is not None:
         had_one = any(form.previous.weights)
         before = loaded.package(form.previous).funded if had_one else np.zeros_like(funded)
-    view = _Viewer(loaded, funded, funded != before, form.rows)
+    view = _Viewer(loaded, funded, funded != before, form)
     found = listing.matching(form.search)
-    groups = np.flatnonzero(listing.groups_with(found))
-    shown = _first(groups, listing.groups_with(view.changed), form.rows // _ROWS_PER_GROUP)
     scores = loaded.prepared.scores(form.choice.weights)
     change = Change(view.names(funded & ~before), view.names(before & ~funded))
     return PackageView(
@@ -105,10 +101,9 @@ def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
         change=None if form.previous is None else change,
         segments=budget_segments(loaded, funded, package.budget, view.changed),
         achievements=achievements(loaded.prepared, funded, loaded.most_possible(package.budget)),
-        groups=[view.card(listing.groups[position], scores) for position in shown],
-        group_count=len(groups),
-        funded=view.lines(funded & found),
-        unfunded=view.lines(~funded & found),
+        funded=view.lines("funded", funded & found),
+        groups=view.cards("alternatives", found, scores),
+        unfunded=view.lines("unfunded", ~funded & found),
     )
 
 
@@ -129,8 +124,8 @@ def budget_segments(loaded: LoadedVersion, funded: Mask, budget: int, added: Mas
 
 
 class _Viewer:
-    def __init__(self, loaded: LoadedVersion, funded: Mask, changed: Mask, most: int) -> None:
-        self.loaded, self.funded, self.changed, self.most = loaded, funded, changed, most
+    def __init__(self, loaded: LoadedVersion, funded: Mask, changed: Mask, form: PageForm) -> None:
+        self.loaded, self.funded, self.changed, self.form = loaded, funded, changed, form
         self.outdone = loaded.listing.groups_with(funded)[loaded.listing.group_of] & ~funded
 
     def names(self, projects: Mask) -> Names:
@@ -138,14 +133,27 @@ class _Viewer:
         first = rows[:_NAMES_IN_A_CHANGE].tolist()
         return Names([self.loaded.version.projects[row].name for row in first], len(rows))
 
-    def lines(self, projects: Mask) -> Lines:
+    def lines(self, name: str, projects: Mask) -> Window[Line]:
         rows = _dearest_first(self.loaded, projects)
-        return Lines([self._line(row) for row in _first(rows, self.changed, self.most)], len(rows))
+        return window(rows, self.changed, self._page(name), _PROJECT_SIZES, self._line)
 
-    def card(self, group: Group, scores: Floats) -> GroupCard:
+    def cards(self, name: str, projects: Mask, scores: Floats) -> Window[GroupCard]:
+        listing = self.loaded.listing
+        return window(
+            np.flatnonzero(listing.groups_with(projects)),
+            listing.groups_with(self.changed),
+            self._page(name),
+            _GROUP_SIZES,
+            lambda position: self._card(listing.groups[position], scores),
+        )
+
+    def _page(self, name: str) -> int | None:
+        return self.form.page if self.form.opened == name else None
+
+    def _card(self, group: Group, scores: Floats) -> GroupCard:
         top = float(scores[group.rows].max())
         alternatives = []
-        for row in _first(group.rows, self.funded | self.changed, self.most):
+        for row in favouring(group.rows, self.funded | self.changed, FEW_ROWS):
             score = float(scores[row])
             share = score / top if score > 0 else 0.0
             alternatives.append(Alternative(self._line(row, group.short_names[row]), score, share))
@@ -161,10 +169,3 @@ class _Viewer:
 def _dearest_first(loaded: LoadedVersion, projects: Mask) -> NDArray[np.intp]:
     order = loaded.listing.dearest_first
     return order[projects[order]]
-
-
-def _first(rows: NDArray[np.intp], favoured: Mask, most: int) -> list[int]:
-    """At most `most` of the rows, in their order, leaving out the favoured ones last."""
-    if len(rows) > most:
-        rows = rows[np.sort(np.argsort(~favoured[rows], kind="stable")[:most])]
-    return list(rows.tolist())

@@ -12,10 +12,9 @@ from app.programs.choice import Choice, check_weight, offered_budget, starting_c
 from app.programs.version import SLIDER_MAX, Version
 from app.sheets.numbers import read_number
 
-FEW_ROWS = 30
-MANY_ROWS = 1000
 SEARCH_CHARACTERS = 100
 _PROBLEMS_SHOWN = 5
+_LISTS = ("funded", "alternatives", "unfunded")
 
 
 @dataclass(frozen=True)
@@ -27,8 +26,9 @@ class PageForm:
     previous: Choice | None
     """The choice before the last move."""
     search: str
-    rows: int
-    """The most projects to show in one list."""
+    opened: str
+    """The one list that is opened out and shown a page at a time, if any."""
+    page: int
 
     @property
     def is_valid(self) -> bool:
@@ -65,12 +65,15 @@ def read_form(
         positions = tuple(
             weights.get(c.key, c.weight if f"w.{c.key}" in fields else 0) for c in version.criteria
         )
+    choice = Choice(on_sliders(positions), budget)
+    previous = _unpacked(version, fields.get("from", ""))
     return PageForm(
-        Choice(on_sliders(positions), budget),
+        choice,
         problems[:_PROBLEMS_SHOWN],
-        _unpacked(version, fields.get("from", "")),
+        None if previous == choice else previous,
         fields.get("search", "").strip()[:SEARCH_CHARACTERS],
-        MANY_ROWS if fields.get("show") == "more" else FEW_ROWS,
+        fields["show"] if fields.get("show") in _LISTS else "",
+        read_count(fields.get("page")) or 1,
     )
 
 

@@ -10,12 +10,20 @@ from app.participation.responses import Response
 from app.programs.choice import Choice, starting_choice
 from app.programs.store import Program
 from app.scoring import rescale
-from app.web import page_form
 from app.web.method_view import method_view
-from app.web.package_view import budget_segments, package_view
-from app.web.page_form import PageForm, packed, query_string, read_count, read_form
+from app.web.package_view import FEW_ROWS, budget_segments, package_view
+from app.web.page_form import (
+    SEARCH_CHARACTERS,
+    PageForm,
+    packed,
+    query_string,
+    read_count,
+    read_form,
+)
 from app.web.rendering import render
 from app.web.services import LoadedVersion, Opened
+
+_RECEIPT_ROWS = 1000
 
 
 def priorities_page(
@@ -28,8 +36,7 @@ def priorities_page(
 ) -> HTMLResponse:
     """The whole page. A participant who comes back starts from what they submitted."""
     version = opened.loaded.version
-    current = response is not None and response.version_id == opened.program.version_id
-    submitted = _choice_of(response, opened.loaded) if response and current else None
+    submitted = _submitted_choice(opened, response)
     form, start = read_form(version, fields, submitted), starting_choice(version)
     total = sum(form.choice.weights)
     return render(
@@ -45,7 +52,7 @@ def priorities_page(
         packed_start=packed(version, start),
         packed_submitted=packed(version, submitted) if submitted else "",
         start_query=query_string(version, start),
-        search_characters=page_form.SEARCH_CHARACTERS,
+        search_characters=SEARCH_CHARACTERS,
     )
 
 
@@ -53,6 +60,20 @@ def package_fragment(opened: Opened, fields: Mapping[str, str]) -> HTMLResponse:
     """The parts of the page that a move changes."""
     form = read_form(opened.loaded.version, fields)
     return render("public/live.html", _status(form), **_package_context(opened, form))
+
+
+def standing_fragment(
+    opened: Opened, fields: Mapping[str, str], response: Response | None
+) -> HTMLResponse:
+    """Whether this participant has submitted, for a page that may have missed it."""
+    version, submitted = opened.loaded.version, _submitted_choice(opened, response)
+    return render(
+        "public/_standing.html",
+        home=f"/p/{opened.program.slug}",
+        response=response,
+        packed=packed(version, read_form(version, fields).choice),
+        packed_submitted=packed(version, submitted) if submitted else "",
+    )
 
 
 def method_page(opened: Opened, fields: Mapping[str, str]) -> HTMLResponse:
@@ -71,7 +92,9 @@ def method_page(opened: Opened, fields: Mapping[str, str]) -> HTMLResponse:
     )
 
 
-def receipt_page(program: Program, loaded: LoadedVersion, response: Response) -> HTMLResponse:
+def receipt_page(
+    program: Program, loaded: LoadedVersion, response: Response, *, own: bool
+) -> HTMLResponse:
     """What was stored, against the version that it was stored with. Nothing is solved again."""
     choice = _choice_of(response, loaded)
     funded = np.zeros(len(loaded.version.projects), np.bool_)
@@ -81,10 +104,11 @@ def receipt_page(program: Program, loaded: LoadedVersion, response: Response) ->
         "public/receipt.html",
         **_context(program, loaded, choice),
         response=response,
+        own=own,
         outdated=response.version_id != program.version_id,
         shares=rescale(choice.weights).tolist(),
         segments=budget_segments(loaded, funded, response.budget, np.zeros_like(funded)),
-        projects=[loaded.version.projects[row] for row in rows[: page_form.MANY_ROWS]],
+        projects=[loaded.version.projects[row] for row in rows[:_RECEIPT_ROWS]],
     )
 
 
@@ -102,12 +126,19 @@ def _package_context(opened: Opened, form: PageForm) -> dict[str, object]:
     return _context(opened.program, opened.loaded, form.choice) | {
         "form": form,
         "view": package_view(opened.loaded, form),
-        "few_rows": page_form.FEW_ROWS,
+        "few_rows": FEW_ROWS,
     }
 
 
 def _status(form: PageForm) -> int:
     return 200 if form.is_valid else 422
+
+
+def _submitted_choice(opened: Opened, response: Response | None) -> Choice | None:
+    """None for a response to another version, whose criteria may differ."""
+    if response is None or response.version_id != opened.program.version_id:
+        return None
+    return _choice_of(response, opened.loaded)
 
 
 def _choice_of(response: Response, loaded: LoadedVersion) -> Choice:

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
-from app.participation.responses import find_by_receipt, find_by_token
+from app.participation.responses import find_by_receipt
 from app.programs.store import titles_by_slug
 from app.web import pages
 from app.web.headers import same_origin
@@ -44,6 +44,14 @@ def package(slug: str, request: Request, services: ServicesDep) -> Response:
     return pages.package_fragment(services.open(slug, read_count(fields.get("version"))), fields)
 
 
+@router.get("/p/{slug}/standing")
+def standing(slug: str, request: Request, services: ServicesDep) -> Response:
+    fields = request.query_params
+    opened = services.open(slug, read_count(fields.get("version")))
+    response = services.response_of(opened.program, participant_token(request))
+    return pages.standing_fragment(opened, fields, response)
+
+
 @router.api_route("/p/{slug}/how-this-works", methods=_READ)
 def how_this_works(slug: str, request: Request, services: ServicesDep) -> Response:
     return pages.method_page(services.open(slug), request.query_params)
@@ -69,13 +77,14 @@ def submit(
 
 
 @router.api_route("/p/{slug}/receipts/{code}", methods=_READ)
-def receipt(slug: str, code: str, services: ServicesDep) -> Response:
+def receipt(slug: str, code: str, request: Request, services: ServicesDep) -> Response:
     program = services.open(slug).program
     with services.database.reading() as connection:
         response = find_by_receipt(connection, program, code.upper())
     if response is None:
-        raise HTTPException(404, "No response has this receipt. Check the code.")
-    return pages.receipt_page(program, services.load(response.version_id), response)
+        raise HTTPException(404, "No response has this receipt. Check the link.")
+    own = services.response_of(program, participant_token(request)) == response
+    return pages.receipt_page(program, services.load(response.version_id), response, own=own)
 
 
 def _priorities(
@@ -87,7 +96,6 @@ def _priorities(
     *,
     refused: bool = False,
 ) -> Response:
-    with services.database.reading() as connection:
-        response = find_by_token(connection, opened.program, token)
+    response = services.response_of(opened.program, token)
     page = pages.priorities_page(opened, fields, token, response, refused=refused)
     return remember(token, opened.program, request, page)

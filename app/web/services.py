@@ -8,7 +8,7 @@ from fastapi import Depends, HTTPException, Request
 
 from app.analysis.achievements import most_possible
 from app.db import Database
-from app.participation.responses import Response, save_response
+from app.participation.responses import Response, find_by_token, save_response
 from app.programs import store
 from app.programs.choice import Choice
 from app.programs.prepared import Mask, Package, Prepared
@@ -61,6 +61,10 @@ class Services:
         if program is None:
             raise HTTPException(404, "There is no program at this address. Check the link.")
         return Opened(program, self.load(program.version_id))
+
+    def response_of(self, program: store.Program, token: str) -> Response | None:
+        with self.database.reading() as connection:
+            return find_by_token(connection, program, token)
 
     def submit(
         self, opened: Opened, token: str, choice: Choice, hand_built: Mask | None = None

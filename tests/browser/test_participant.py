@@ -68,13 +68,46 @@ def test_drag_see_the_package_change_submit_and_reload(visit, site):
     assert stored(site, receipt).budget == 5 * 10**11
 
 
-def test_a_finger_drags_a_slider(visit):
-    page = visit(has_touch=True, is_mobile=True)
-    costs, screen = slider(page, "Operating cost savings"), page.context.new_cdp_session(page)
-    for kind, position in ("touchStart", 11), ("touchMove", 50), ("touchMove", 95):
-        x, y = point_at(costs, position)
+def touch(page, *points):
+    screen = page.context.new_cdp_session(page)
+    for index, (x, y) in enumerate(points):
+        kind = "touchMove" if index else "touchStart"
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
-    expect(page.locator("#summary")).to_contain_text(FOR_LOWER_COSTS)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def test_a_finger_drags_or_taps_a_slider_but_scrolling_over_it_changes_nothing(visit):
+    page = visit(has_touch=True, is_mobile=True)
+    costs, summary = slider(page, "Operating cost savings"), page.locator("#summary")
+    touch(page, *(point_at(costs, position) for position in (11, 30, 60, 100)))
+    expect(summary).to_contain_text(FOR_LOWER_COSTS)
+    touch(page, point_at(costs, 11))
+    expect(summary).to_contain_text(AT_START)
+
+    tapped, (x, y) = costs.input_value(), point_at(costs, 90)
+    touch(page, *((x, y - 20 * step) for step in range(6)))
+    assert page.evaluate("scrollY") > 0
+    expect(costs).to_have_value(tapped)
+
+
+def test_a_submission_in_another_tab_shows_on_returning_to_this_one(visit):
+    page = visit()
+    other = page.context.new_page()
+    for query, standing in ("", "Submitted."), ("?w.safety_savings=9", "Changes not submitted"):
+        other.goto(page.url + query)
+        submit(other)
+        page.evaluate("dispatchEvent(new Event('focus'))")
+        expect(page.get_by_text(standing)).to_be_visible()
+
+
+@pytest.mark.parametrize("size", [(320, 568), (568, 320), (932, 430), (768, 1024), (1280, 720)])
+def test_the_summary_and_submit_are_in_view_beside_every_slider(visit, size):
+    page = visit(viewport={"width": size[0], "height": size[1]})
+    for control in page.get_by_role("slider").all():
+        control.focus()
+        expect(page.locator("#summary")).to_be_in_viewport()
+        expect(page.get_by_role("button", name="Submit")).to_be_in_viewport()
+    assert page.locator(".left").evaluate("left => left.scrollWidth <= left.clientWidth")
 
 
 def test_the_last_position_wins_when_an_answer_is_slow(visit):
@@ -121,6 +154,7 @@ def test_all_sliders_at_zero_gets_a_message_and_recovers(visit):
     expect(page.get_by_role("heading", name="Your response was not submitted")).to_be_visible()
     slider(page, "Jobs").fill("5")
     expect(page.locator("#summary")).to_contain_text("Added 2: Tall bridge, Clinic")
+    expect(page.get_by_text("Your response was not submitted")).to_be_hidden()
 
 
 def test_by_keyboard_a_run_of_presses_is_one_move_and_enter_submits_nothing(visit, site):
@@ -158,22 +192,27 @@ def test_it_all_works_without_javascript(visit, site):
     expect(page.get_by_text("Changes not submitted")).to_be_visible()
 
 
-def test_losing_the_connection_is_shown_and_the_page_catches_up(visit):
+def test_losing_the_connection_is_shown_and_the_page_catches_up(visit, site):
     page = visit()
     page.context.set_offline(True)
     slider(page, "Operating cost savings").fill("100")
     expect(page.get_by_text("We cannot reach the server")).to_be_visible()
     page.get_by_role("button", name="Submit").click()
-    expect(page.get_by_text("Not submitted yet")).to_be_visible()
+    expect(page.get_by_text("We could not confirm your response")).to_be_visible()
     page.context.set_offline(False)
     expect(page.locator("#summary")).to_contain_text(FOR_LOWER_COSTS)
     expect(page.get_by_text("We cannot reach the server")).to_be_hidden()
+    expect(page.get_by_text("We could not confirm your response")).to_be_visible()
+    assert stored(site, submit(page)).weights["operating_cost_savings"] == 100
 
 
 def test_a_long_list_can_be_searched_and_opened_out(visit):
     page = visit("/p/long")
     page.locator("#more-funded").click()
-    assert page.locator("#funded tbody tr, #unfunded tbody tr").count() == 700
+    page.locator("#next-funded").click()
+    slider(page, "Safety").fill("90")
+    expect(page.locator("#summary")).to_contain_text("Added")
+    expect(page.locator("#funded")).to_contain_text("Showing 101 to 200 of")
     page.get_by_label("Find a project").press_sequentially("design 700")
     expect(page.locator("#announcer")).to_have_text("1 project matches “design 700”.")
     expect(page.get_by_label("Find a project")).to_be_focused()

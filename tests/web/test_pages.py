@@ -100,9 +100,9 @@ def test_bad_values_get_a_clear_message_and_the_good_ones_are_kept(
 
 @settings(max_examples=100)
 @given(
-    path=st.sampled_from(["", "/package", "/how-this-works"]),
+    path=st.sampled_from(["", "/package", "/standing", "/how-this-works"]),
     fields=st.dictionaries(
-        st.sampled_from([*START, "budget", "from", "search", "page", "version"]),
+        st.sampled_from([*START, "budget", "from", "search", "show", "page", "version"]),
         st.text(max_size=5) | st.from_regex(r"-?[0-9]{1,12}(\.5|e-?[0-9]{3})?", fullmatch=True),
     ),
 )
@@ -114,11 +114,11 @@ def test_submitting_gives_a_receipt_and_again_replaces_the_response(client, data
     first = client.post(DEMO, data=START | {"w.safety_savings": 100})
     assert "Your priorities are submitted" in words(first)
     back = client.get(DEMO)
-    assert (sliders(back), "Submit again" in words(back)) == ([19, 11, 100, 13, 27], True)
+    assert (sliders(back), "Submitted. Receipt" in words(back)) == ([19, 11, 100, 13, 27], True)
 
     second = client.post(DEMO, data=START | {"budget": 5 * 10**9})
     assert second.url == first.url
-    assert "It replaces your earlier one" in words(second)
+    assert "so you are counted once" in words(second)
     assert "15 projects, for $4.18 billion of the $5 billion budget." in words(second)
     (response,) = stored_responses(database)
     assert response.package == PAPER_CASES[5e9]["selected"]
@@ -126,6 +126,9 @@ def test_submitting_gives_a_receipt_and_again_replaces_the_response(client, data
 
     client.cookies.clear()
     assert "Not submitted yet" in words(client.get(DEMO))
+    elsewhere = words(client.get(first.url))
+    assert "use the browser that sent it" in elsewhere
+    assert "counted once" not in elsewhere
     assert client.post(DEMO, data=START).url != first.url
     assert len(stored_responses(database)) == 2
 
@@ -174,7 +177,9 @@ def test_a_response_belongs_to_the_version_that_the_participant_saw(client, data
     assert "The program has changed since then" in words(receipt)
     assert "Tall bridge $60 Clinic $30.50" in words(receipt)
     assert stored_responses(database)[0].version_id == program.version_id
-    assert sliders(client.get("/p/small")) == [50] * 5
+    page = client.get("/p/small")
+    assert sliders(page) == [50] * 5
+    assert "This program has changed since you responded" in words(page)
 
 
 @pytest.mark.parametrize("path", ["/p/nowhere", "/else", f"{DEMO}/receipts/%00"])
@@ -256,10 +261,16 @@ def test_a_package_that_is_not_proved_says_so(database, database_url):
 def test_a_long_list_is_cut_short_but_every_project_can_be_reached(client, database):
     version = agency_version(700)
     add_program(database, version)
-    page, everything = client.get("/p/small"), client.get("/p/small?show=more")
+    page = client.get("/p/small")
     assert page.text.count('<th scope="row">') < 120
     assert "Showing 30 of" in words(page, "funded")
-    listed = words(everything, "funded") + words(everything, "unfunded")
+    listed = ""
+    for name in "funded", "unfunded":
+        while link := re.search(f'id="(?:more|next)-{name}" href="([^"]+)"', page.text):
+            page = client.get(html.unescape(link[1]))
+            assert page.text.count('<th scope="row">') < 190
+            listed += words(page, name)
+    assert "Showing 81 to 93 of 93." in words(client.get("/p/small?show=alternatives&page=99"))
     assert all(f"{project.name} " in listed for project in version.projects)
     found = client.get("/p/small/package", params={"search": "DESIGN rio 700"})
     expected = sum("Río" in p.name and "700" in p.name for p in version.projects)

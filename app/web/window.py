@@ -1,0 +1,46 @@
+"""The part of a long list that a page shows, so that a re-solve stays small on any list."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.programs.prepared import Mask
+
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Window(Generic[_Item]):
+    shown: list[_Item]
+    total: int
+    page: int | None
+    """None until the list is opened out."""
+    skipped: int
+
+
+def window(
+    rows: NDArray[np.intp],
+    changed: Mask,
+    page: int | None,
+    sizes: tuple[int, int],
+    show: Callable[[int], _Item],
+) -> Window[_Item]:
+    """The first few rows, with those that changed among them; or one page of all the rows."""
+    few, per_page = sizes
+    if page is None:
+        return Window([show(row) for row in favouring(rows, changed, few)], len(rows), None, 0)
+    page = min(page, max(1, math.ceil(len(rows) / per_page)))
+    skipped = (page - 1) * per_page
+    shown = rows[skipped : skipped + per_page].tolist()
+    return Window([show(row) for row in shown], len(rows), page, skipped)
+
+
+def favouring(rows: NDArray[np.intp], favoured: Mask, most: int) -> list[int]:
+    """At most `most` of the rows, in their order, leaving out the favoured ones last."""
+    if len(rows) > most:
+        rows = rows[np.sort(np.argsort(~favoured[rows], kind="stable")[:most])]
+    return list(rows.tolist())
