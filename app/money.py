@@ -12,10 +12,10 @@ def is_amount(amount: Decimal) -> bool:
     return amount.is_finite() and 0 <= amount <= limits.MONEY
 
 
-def to_minor(amount: Decimal, currency: str) -> int:
-    """Round an amount that passes `is_amount` to the nearest minor unit."""
+def to_minor(amount: Decimal, currency: str, rounding: str = ROUND_HALF_UP) -> int:
+    """Round an amount that passes `is_amount` to a minor unit."""
     digits = get_currency_precision(currency)
-    return int(amount.quantize(Decimal(1).scaleb(-digits), ROUND_HALF_UP).scaleb(digits))
+    return int(amount.quantize(Decimal(1).scaleb(-digits), rounding).scaleb(digits))
 
 
 def to_units(minor: int, currency: str) -> Decimal:

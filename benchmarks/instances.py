@@ -107,8 +107,15 @@ def _circle(size: int, rng: np.random.Generator) -> Instance:
     return Instance(costs, scores, int(costs.sum() // 2), None)
 
 
+def _jobs_and_a_rating(size: int, rng: np.random.Generator) -> Instance:
+    costs = agency_costs(size, rng)
+    scores = costs * 1.3e-7 + 20 * rng.integers(0, 3, size)
+    return Instance(costs, scores, int(0.3 * costs.sum()), None)
+
+
 # These are here to reach the deadline and the memory cap.
 UNPROVABLE: dict[str, Maker] = {
+    "score proportional to cost, plus a rating": _jobs_and_a_rating,
     "circle, costs to 10,000,000": _circle,
     "subset sum that cannot be filled": _off_by_one,
 }

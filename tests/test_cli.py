@@ -56,13 +56,26 @@ def test_directions_and_default_weights(run, tmp_path):
         return json.loads(run(*base, "--json", *flags)[1])["selected"]
 
     assert selected() == ["1"]
-    assert selected("--criterion", "Noise", "--harm", "Noise") == ["2"]
+    assert selected("--harm", "Noise") == ["2"]
     assert selected("--criterion", "Noise=0.25", "--harm", "Noise") == ["1"]
     assert selected("--criterion", "Wait=3", "--reversed", "Wait") == ["3"]
     table = run(*base)[1]
     assert "[red]A" in table
     assert "\x1b" not in table
     assert "leaves 4.75 of 15 unspent" in table
+
+
+def test_the_budget_is_rounded_down_and_rounded_costs_are_noted(run, tmp_path):
+    (tmp_path / "list.csv").write_text("Cost,Jobs\n1.004,1\n")
+    _, out, err = run("solve", "list.csv", "--budget", "0.999")
+    assert "Every project costs more than the budget." in out
+    assert "Costs rounded to two decimal places: 1" in err
+
+
+def test_a_blank_rank_is_not_taken_for_the_best(run, tmp_path):
+    (tmp_path / "list.csv").write_text("Cost,Rank\n1,1\n1,\n")
+    code, _, err = run("solve", "list.csv", "--budget", 1, "--reversed", "Rank")
+    assert (code, "Row 3: “Rank”: Lower is better here" in err) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -74,9 +87,9 @@ def test_directions_and_default_weights(run, tmp_path):
         (["--criterion", "Safety savings=-1"], "“-1” is not a weight"),
         (["--criterion", "Safety savings=nan"], "“nan” is not a weight"),
         (["--criterion", "Safety savings=0"], "Every weight is zero"),
-        (["--criterion", "Type"], "Row 2, “Type”: “HOV Lane” is not a number"),
+        (["--criterion", "Type"], "Row 2: “Type”: “HOV Lane” is not a number"),
         (["--criterion", "Cost", "--criterion", "cost"], "named as a criterion twice"),
-        (["--harm", "Type"], "“Type” must be a criterion"),
+        (["--harm", "Cost", "--reversed", "cost"], "cannot be both --harm and --reversed"),
         (["--owa", "1,2"], "--owa needs 5 weights"),
         (["--normalize", "log"], "'log' is not one of"),
         (["--time-limit", "nan"], "Invalid value for '--time-limit'"),

@@ -45,6 +45,24 @@ def test_columns_are_inferred_whatever_their_case_and_order():
     assert listed.projects[0].attributes["Notes"] == "Phase 1"
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["Project #", "No.", "OBJECTID", "Completion year", "Council district", "Project", "Group No"],
+)
+def test_numbers_that_label_a_project_are_not_scored(header):
+    names, _ = read(f"{header},Name,Cost,Crashes per year,No. of jobs\n9003,A,1,2,3\n")
+    assert names == ["Crashes per year", "No. of jobs"]
+
+
+def test_a_group_is_the_same_whatever_its_case_and_spacing():
+    _, listed = read("Group,Cost,Jobs\nNew bridge,1,1\nnew  Bridge,1,1\n,1,1\n")
+    assert [project.group for project in listed.projects] == ["New bridge", "New bridge", None]
+
+
+def test_the_cost_can_be_a_criterion_too():
+    assert read("Cost,Jobs\n5,1\n", ["Cost"])[1].projects[0].impacts == (5,)
+
+
 def test_named_columns_win_over_inferred_ones():
     names, listed = read("ID,Code,Cost,Ask,Rank\n1,a,5,6,7\n", ["rank"], id="code", cost="ASK")
     assert (names, listed.projects[0].id, listed.projects[0].cost) == (["Rank"], "a", 600)
@@ -52,13 +70,14 @@ def test_named_columns_win_over_inferred_ones():
 
 def test_every_problem_is_reported_at_once_with_its_row():
     with pytest.raises(InputError) as raised:
-        read("ID,Cost,Jobs\n1,,1\n\n2,-5,2\n2,7,1O\n,1,1\n")
+        read("ID,Cost,Jobs\n1,,1\n\n2,-5,2\n2,7,1O\n,1,1\nTotal,8,4\n")
     assert [line.partition(". ")[0] for line in str(raised.value).splitlines()] == [
-        "Row 2, “Cost”: The amount is missing",
-        "Row 4, “Cost”: “-5” is not an amount from 0 to 1,000,000,000,000,000",
+        "Row 2: “Cost”: The amount is missing",
+        "Row 4: “Cost”: “-5” is not an amount from 0 to 1,000,000,000,000,000",
         "Row 5: The id “2” is also on row 4",
-        "Row 5, “Jobs”: “1O” is not a number",
+        "Row 5: “Jobs”: “1O” is not a number",
         "Row 6: The id is missing",
+        "Row 7: This is a total, not a project",
     ]
 
 
@@ -76,7 +95,10 @@ def wide(columns):
         ('Cost,Jobs\n1,2\n"3,4\n', "Row 3 is not valid CSV"),
         ("Cost,Jobs\n1,é".encode("cp1252"), "not UTF-8"),
         ("Cost,Jobs\n1,2".encode("utf-16"), "not UTF-8"),
-        ("Cost,Cost,Jobs\n1,2,3\n", "Two columns are called “Cost”"),
+        ("Cost,Cost,Jobs\n1,2,3\n", "More than one column matches “Cost”"),
+        ("Cost,Jobs,Jobs\n1,2,3\n", "More than one column matches “Jobs”"),
+        ("Budget,Amount of housing,Jobs\n1,2,3\n", "Which column is the cost"),
+        ("Total,Price of land,Jobs\n1,2,3\n", "Which column is the cost"),
         ("Total cost,Request,Jobs\n1,2,3\n", "--cost: “Total cost”, “Request”."),
         ("Name,Cost\nA,1\n", "No column holds scores"),
         ("Cost,Jobs\n1,1e200\n", "too large"),

@@ -1,23 +1,29 @@
 """What commands say on stderr."""
 
 import sys
-import threading
+
+from numba.core import event
 
 from app.solver import warm_up
-
-# Loading from the cache takes less than this, so the note appears only for a real compile.
-_PATIENCE_SECONDS = 2.0
 
 
 def note(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+class _CompileNote(event.Listener):
+    said = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.said:
+            note("Compiling the solver. This takes about 15 seconds, the first time only...")
+        self.said = True
+
+    def on_end(self, _: event.Event) -> None:
+        """There is nothing to add."""
+
+
 def warm_up_solver() -> None:
-    message = "Compiling the solver. This takes about 15 seconds, the first time only..."
-    timer = threading.Timer(_PATIENCE_SECONDS, note, [message])
-    timer.start()
-    try:
+    """Says so if it has to compile, and is silent if the cache has the solver."""
+    with event.install_listener("numba:compile", _CompileNote()):
         warm_up()
-    finally:
-        timer.cancel()

@@ -33,6 +33,10 @@ def print_package(version: Version, package: Package, scores: Floats) -> None:
         table.add_row(*labels, amount(project.cost), f"{scores[row]:,.4f}")
     if rows:
         Console().print(table)
+    elif all(project.cost > package.budget for project in version.projects):
+        print("Every project costs more than the budget.")
+    else:
+        print("No project within the budget scores above zero.")
     print(
         f"Funds {len(rows):,} of {len(version.projects):,} projects, and leaves"
         f" {amount(package.budget - package.cost)} of {amount(package.budget)} unspent."

@@ -2,6 +2,7 @@
 
 import json
 import math
+from decimal import ROUND_DOWN
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,7 @@ from app import limits
 from app.cli.notes import note, warm_up_solver
 from app.cli.package_table import print_package
 from app.errors import InputError, excerpt
+from app.money import to_minor
 from app.programs.prepared import Prepared
 from app.programs.version import Criterion, Version, criterion_keys
 from app.scoring import Direction, Normalization, rescale
@@ -58,23 +60,26 @@ def solve(
 ) -> None:
     """Print the best package for a list of projects. Columns not named are inferred."""
     try:
-        money = read_amount(budget, _CURRENCY)
+        money = to_minor(read_amount(budget), _CURRENCY, ROUND_DOWN)
     except InputError as error:
         raise InputError("--budget: %(reason)s", reason=error) from None
     table = read_csv(_contents(file))
     weighted = [_split_weight(table, text) for text in criterion or []]
     roles = {"id": id_column, "name": name, "cost": cost, "group": group}
     named = {role: header for role, header in roles.items() if header is not None}
-    columns = choose_columns(table, named, [header for header, _ in weighted])
-    weights = [weight for _, weight in weighted] or [1.0] * len(columns.criteria)
+    harm, reverse = harm or [], reverse or []
+    columns = choose_columns(table, named, [header for header, _ in weighted], harm + reverse)
+    weights = [weight for _, weight in weighted] + [1.0] * (len(columns.criteria) - len(weighted))
     if not any(weights):
         raise InputError("Every weight is zero. Give at least one --criterion a weight above zero.")
-    criteria = _criteria(table, columns, harm or [], reverse or [])
+    criteria = _criteria(table, columns, harm, reverse)
     _note_columns(table, columns, criteria, weights)
     order_weights = None if owa is None else _order_weights(owa, len(criteria))
-    listed = read_projects(table, columns, _CURRENCY)
+    listed = read_projects(table, columns, _CURRENCY, {find_column(table, h) for h in reverse})
     if listed.blank_impacts:
         note(f"Blank impacts, counted as 0: {listed.blank_impacts:,}")
+    if listed.rounded_costs:
+        note(f"Costs rounded to two decimal places: {listed.rounded_costs:,}")
 
     prepared = Prepared(
         Version(
@@ -139,11 +144,9 @@ def _criteria(
     for direction, headers in (Direction.HARM, harms), (Direction.REVERSED, reversals):
         for header in headers:
             column = find_column(table, header)
-            if directions.get(column) is not Direction.BENEFIT:
+            if directions[column] not in (Direction.BENEFIT, direction):
                 raise InputError(
-                    "--%(flag)s: “%(name)s” must be a criterion, and have only one direction."
-                    " Name the criteria with --criterion.",
-                    flag=direction,
+                    "“%(name)s” cannot be both --harm and --reversed. Choose one.",
                     name=excerpt(header),
                 )
             directions[column] = direction
@@ -166,6 +169,8 @@ def _note_columns(
         note(f"{role:<10} {f'({otherwise})' if column is None else excerpt(table.headers[column])}")
     for criterion, share in zip(criteria, rescale(weights), strict=True):
         note(f"Criterion  {excerpt(criterion.name)} ({share:.1%}, {criterion.direction})")
-    for column, header in enumerate(table.headers):
-        if header and column not in columns.used:
-            note(f"Not used   {excerpt(header)}")
+    unused = [
+        excerpt(text) for c, text in enumerate(table.headers) if text and c not in columns.used
+    ]
+    if unused:
+        note(f"Not used   {', '.join(unused)} (to use any, name the columns: see --help)")

@@ -11,18 +11,21 @@ from numpy.typing import ArrayLike
 
 from app.solver.arguments import checked_budget, checked_seconds, real_numbers, whole_numbers
 from app.solver.ceiling import tighten
-from app.solver.frontier import OUT_OF_SPACE, PAUSED, PROVED, begin, branch, open_gap
+from app.solver.frontier import OUT_OF_SPACE, PROVED, begin, branch, open_gap
 from app.solver.probe import probe
 from app.solver.search import Search
 from app.solver.trail import best_package, compact, with_more_space
 
 # Work is counted in states visited, not in time, so that a proved answer never depends on how
-# busy the machine was. A slice takes about a millisecond.
+# busy the machine was. A slice takes a millisecond, or several for one merge of a full frontier.
 _SLICE = 100_000
+_VISITS_BEFORE_PROBING = 20_000
 # A probe takes about as long as visiting this many states.
 _VISITS_PER_PROBE = 8
 # A slice can be twice as long as any before it, since the frontier can double.
 _SLICES_IN_RESERVE = 3
+# One stall on a busy machine must not forfeit the rest of the time.
+_MOST_IN_RESERVE = 0.2
 # At the memory cap only probing is left. This ends it, in seconds, when there is no deadline.
 _LAST_PROBES = 2**25
 
@@ -34,7 +37,7 @@ class Solution:
     cost: int
     score: float
     bound: float
-    """No package scores more. It equals `score` when the status is "optimal"."""
+    """No package scores more, beyond a tie. It equals `score` when the status is "optimal"."""
     status: Literal["optimal", "feasible"]
     """It is "feasible" when the deadline or the memory cap stopped the proof."""
 
@@ -82,29 +85,28 @@ def _deadline(seconds: float) -> Callable[[], bool]:
         nonlocal last_look, longest
         now = time.perf_counter()
         last_look, longest = now, max(longest, now - last_look)
-        return now + _SLICES_IN_RESERVE * longest >= end
+        return now + min(_SLICES_IN_RESERVE * longest, _MOST_IN_RESERVE * seconds) >= end
 
     return out_of_time
 
 
 def _run(search: Search, out_of_time: Callable[[], bool]) -> tuple[Search, bool]:
-    """Branch until proved or stopped. Ordinary lists are proved in the first slice."""
-    work, next_probe, tightened = 0, _SLICE + 16 * len(search.options), False
-    while (outcome := branch(search, _SLICE)) != PROVED:
-        roomier = with_more_space(search) if outcome == OUT_OF_SPACE else search
-        search = roomier or search
-        if outcome == PAUSED:
-            progress = search.progress[0]
-            work += max(_SLICE, int(progress["source_size"]))
-        if roomier is None or work >= next_probe:
-            if not tightened:
+    """Branch, and probe each time the work has tripled. Ordinary lists end before any probe."""
+    first_probe = _VISITS_BEFORE_PROBING + 16 * len(search.options)
+    visits, next_probe = 0, first_probe
+    while (outcome := branch(search, min(_SLICE, next_probe - visits))) != PROVED:
+        visits, at_cap = int(search.progress[0]["visits"]), False
+        if outcome == OUT_OF_SPACE:
+            roomier = with_more_space(search)
+            search, at_cap = roomier or search, roomier is None
+        if at_cap or visits >= next_probe:
+            if next_probe == first_probe:
                 tighten(search, out_of_time)
-                tightened = True
-            probes = _LAST_PROBES if roomier is None else work // _VISITS_PER_PROBE
+            probes = _LAST_PROBES if at_cap else visits // _VISITS_PER_PROBE
             if not out_of_time() and probe(search, probes, out_of_time):
                 break
-            next_probe = 3 * work
-        if roomier is None or out_of_time():
+            next_probe = 3 * visits
+        if at_cap or out_of_time():
             return search, False
     return search, True
 

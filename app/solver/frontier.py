@@ -68,9 +68,13 @@ def begin(costs: Ints, scores: Floats, labels: Ints, budget: int) -> tuple[Searc
 
 @kernel
 def branch(search: Search, work: int) -> int:
-    """Go on until the best package is proved, `work` states are visited, or space runs out."""
+    """Go on until the best package is proved, `work` states are visited, or space runs out.
+
+    Unless it is proved, it stops within a group. `open_gap`, `compact` and `probe` rely on that.
+    """
     options, groups, states = search.options, search.groups, search.states
     goal, progress = search.goal[0], search.progress[0]
+    pause_at = progress.visits + work
     while goal.allowance >= 0 and progress.source_size > 0:
         if progress.group == NONE and not _open_next_group(search):
             break
@@ -78,7 +82,7 @@ def branch(search: Search, work: int) -> int:
         base, option = options[group.base], options[progress.option]
         cost, score = option.cost - base.cost, option.score - base.score
         if progress.option != group.base and goal.price * cost - score <= goal.allowance:
-            if work <= 0:
+            if progress.visits >= pause_at:
                 return PAUSED
             visits = progress.source_size + progress.merged_size
             nodes = progress.trail_size + progress.source_size
@@ -86,7 +90,7 @@ def branch(search: Search, work: int) -> int:
                 return OUT_OF_SPACE
             rate = groups[search.queue[0]].rate if progress.queued else np.inf
             _merge_move(states, search.trail, goal, progress, cost, score, rate)
-            work -= visits + _WORK_PER_MERGE
+            progress.visits += visits + _WORK_PER_MERGE
         progress.option += 1
         if progress.option == group.end:
             progress.group = NONE

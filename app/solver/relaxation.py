@@ -80,7 +80,7 @@ def choose_base(menu: Menu, upgrades: Upgrades, price: float, budget: int) -> in
     """Set every group's base option, and return the money left."""
     options, groups = menu.options, menu.groups
     for group in groups:
-        group.base, group.rate = group.start, 0.0
+        group.base, group.rate = group.start, 0.0  # With equal rates, the heap goes by mark.
     at_price = np.empty(len(groups), np.int32)
     upgrade_of = np.empty(len(groups), np.int32)
     count = 0

@@ -49,6 +49,7 @@ PROGRESS = record(
     merged=np.int64,  # ...and the row that has this group's options so far merged in.
     merged_size=np.int64,
     trail_size=np.int64,
+    visits=np.int64,  # The work done so far.
 )
 
 # More moves than a probe could ever enumerate its way down to.

@@ -80,6 +80,7 @@ def test_a_full_trail_is_compacted_without_losing_the_optimum(monkeypatch):
     compactions = []
     compact = trail.compact
     monkeypatch.setattr(trail, "MAX_NODES", 2**14)
+    monkeypatch.setattr(driver, "_VISITS_BEFORE_PROBING", 10**9)
     monkeypatch.setattr(trail, "compact", lambda search: compactions.append(compact(search)))
     rng = np.random.default_rng(5)
     costs = rng.integers(100, 400, 300)
@@ -103,11 +104,11 @@ def test_the_deadline_gives_a_good_package_and_a_true_bound(monkeypatch):
     ticks = itertools.count()  # A clock that moves a second whenever it is read.
     monkeypatch.setattr(driver, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
     case = hopeless_case()
-    solution = solve(*case, time_limit=12)
+    solution = solve(*case, time_limit=100)
     assert_consistent(case, solution)
     assert solution.status == "feasible"
     assert case.budget - 1 <= solution.bound < solution.score * 1.001
-    assert 8 < next(ticks) <= 13
+    assert 95 < next(ticks) <= 101
 
 
 def test_no_time_at_all_still_gives_a_package():
