@@ -56,8 +56,8 @@ def read_form(
         try:
             amount = read_number(fields["budget"])
             budget = offered_budget(version, Decimal("NaN") if amount is None else amount)
-        except InputError as error:
-            problems.insert(0, str(error))
+        except InputError:
+            problems.insert(0, "That budget is not offered. Use one that the program’s page shows.")
 
     positions = default.weights
     if weights:
