@@ -1,6 +1,6 @@
 """`solve()` beside HiGHS in one run, and its time and memory on the hard classes.
 
-Prints Markdown tables, and exits 1 if a target is missed. It takes about ten minutes, nearly
+Prints Markdown tables, and exits 1 if a target is missed. It takes about four minutes, nearly
 all of them in HiGHS.
 """
 
