@@ -69,7 +69,8 @@ def test_table_5_and_the_published_totals_from_the_rounded_table_3():
 @pytest.mark.parametrize("budget", PAPER_CASES)
 def test_the_seven_packages(budget):
     prepared, case = Prepared(demo_version()), PAPER_CASES[budget]
-    assert prepared.package_object(prepared.best_package(WEIGHTS, budget * 100, 60)) == {
+    package = prepared.best_package(WEIGHTS, budget * 100, 60)
+    assert prepared.package_object(package).model_dump() == {
         "status": "optimal",
         "budget": budget,
         "cost": case["cost"],

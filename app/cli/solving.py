@@ -93,11 +93,12 @@ def solve(
         )
     )
     warm_up_solver()
-    package = prepared.best_package(weights, money, time_limit)
+    scores = prepared.scores(weights)
+    package = prepared.maximize(scores, money, time_limit)
     if as_json:
-        print(json.dumps(prepared.package_object(package)))
+        print(json.dumps(prepared.package_object(package).model_dump()))
     else:
-        print_package(prepared.version, package, prepared.scores(weights))
+        print_package(prepared.version, package, scores)
 
 
 def _contents(file: Path) -> bytes:
@@ -169,8 +170,5 @@ def _note_columns(
         note(f"{role:<10} {f'({otherwise})' if column is None else excerpt(table.headers[column])}")
     for criterion, share in zip(criteria, rescale(weights), strict=True):
         note(f"Criterion  {excerpt(criterion.name)} ({share:.1%}, {criterion.direction})")
-    unused = [
-        excerpt(text) for c, text in enumerate(table.headers) if text and c not in columns.used
-    ]
-    if unused:
+    if unused := [excerpt(header) for header in columns.others(table).values()]:
         note(f"Not used   {', '.join(unused)} (to use any, name the columns: see --help)")

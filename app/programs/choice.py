@@ -33,7 +33,7 @@ def checked_choice(
     ordered = tuple(weights.get(criterion.key, 0.0) for criterion in version.criteria)
     if not any(ordered):
         raise InputError("Give at least one criterion a weight above zero.", field=("weights",))
-    return Choice(ordered, offered_budget(version, budget))
+    return Choice(ordered, _checked_budget(version, budget))
 
 
 def check_weight(version: Version, key: str, weight: float) -> None:
@@ -41,7 +41,7 @@ def check_weight(version: Version, key: str, weight: float) -> None:
     if key not in names:
         raise InputError(
             "There is no criterion “%(key)s”. The criteria are: %(keys)s.",
-            field=("weights", excerpt(key)),
+            field=("weights", key),
             key=excerpt(key),
             keys=", ".join(names),
         )
@@ -53,11 +53,16 @@ def check_weight(version: Version, key: str, weight: float) -> None:
         )
 
 
-def offered_budget(version: Version, amount: Decimal | None) -> int:
+def offered_budgets(version: Version) -> dict[Decimal, int]:
+    """In minor units, by their amount in currency units."""
+    return {to_units(budget, version.currency): budget for budget in version.budgets}
+
+
+def _checked_budget(version: Version, amount: Decimal | None) -> int:
     """The offered budget that is this many currency units."""
     if amount is None:
         return version.starting_budget
-    offered = {to_units(budget, version.currency): budget for budget in version.budgets}
+    offered = offered_budgets(version)
     if amount.is_finite() and amount in offered:
         return offered[amount]
     raise InputError(

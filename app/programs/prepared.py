@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BaseModel, Field
 
 from app import scoring
 from app.money import to_json
@@ -26,21 +27,15 @@ class Package:
     bound: float
     status: Literal["optimal", "feasible"]
 
-    @property
-    def gap(self) -> float:
-        """The most that it could fall short of the best package, as a share of the bound."""
-        return 1 - self.score / self.bound if self.bound else 0.0
 
-
-class PackageObject(TypedDict):
-    """The public JSON form of a package, with money in currency units."""
-
+# The public JSON form of a package, with money in currency units.
+class PackageObject(BaseModel):
     status: Literal["optimal", "feasible"]
     budget: int | float
     cost: int | float
     score: float
-    bound: float
-    projects: int
+    bound: float = Field(description="No package scores more.")
+    projects: int = Field(description="How many projects there were to choose from.")
     selected: list[str]
 
 
@@ -86,12 +81,12 @@ class Prepared:
         return [self.version.projects[row].id for row in np.flatnonzero(funded).tolist()]
 
     def package_object(self, package: Package) -> PackageObject:
-        return {
-            "status": package.status,
-            "budget": to_json(package.budget, self.version.currency),
-            "cost": to_json(package.cost, self.version.currency),
-            "score": package.score,
-            "bound": package.bound,
-            "projects": len(self.costs),
-            "selected": self.ids(package.funded),
-        }
+        return PackageObject(
+            status=package.status,
+            budget=to_json(package.budget, self.version.currency),
+            cost=to_json(package.cost, self.version.currency),
+            score=package.score,
+            bound=package.bound,
+            projects=len(self.costs),
+            selected=self.ids(package.funded),
+        )

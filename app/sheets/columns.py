@@ -46,9 +46,10 @@ class Columns:
     group: int | None
     criteria: tuple[int, ...]
 
-    @property
-    def used(self) -> set[int | None]:
-        return {self.id, self.name, self.cost, self.group, *self.criteria}
+    def others(self, table: Table) -> dict[int, str]:
+        """The headers, by position, of the columns that have a header but no role."""
+        used = {self.id, self.name, self.cost, self.group, *self.criteria}
+        return {c: header for c, header in enumerate(table.headers) if header and c not in used}
 
 
 def choose_columns(
@@ -128,12 +129,12 @@ def _is_cost(header: str) -> bool:
 
 def _holds_scores(table: Table, column: int) -> bool:
     header = _plain(table.headers[column])
-    if not header or _LABEL.search(header) or _NOT_CRITERIA & _words(header):
+    if not header or _LABEL.search(header) or _NOT_CRITERIA & _words(header) or _is_cost(header):
         return False
     cells = [row.cells[column] for row in table.rows if row.cells[column]]
     numbers = sum(read_number(cell) is not None for cell in cells)
     # Half is enough, so that a typing slip is reported and does not drop the criterion.
-    return not _is_cost(header) and numbers > 0 and 2 * numbers >= len(cells)
+    return numbers > 0 and 2 * numbers >= len(cells)
 
 
 def _plain(header: str) -> str:

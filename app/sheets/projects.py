@@ -50,7 +50,7 @@ def read_projects(
             "The costs add up to more than %(most)s. Check their unit.", most=f"{limits.MONEY:,}"
         )
 
-    others = {c: name for c, name in enumerate(table.headers) if name and c not in columns.used}
+    others = columns.others(table)
     spellings: dict[str, str] = {}  # "Bridge" and "bridge" are one group.
     projects = []
     for index, row in enumerate(table.rows):

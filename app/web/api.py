@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 
 from app.money import to_json
 from app.programs.choice import checked_choice, checked_selection
+from app.programs.prepared import PackageObject
 from app.web import schemas
 from app.web.services import Opened, ServicesDep
 
@@ -19,11 +20,11 @@ def read_program(slug: str, services: ServicesDep) -> schemas.ProgramObject:
 
 
 @router.post("/solve")
-def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> schemas.PackageObject:
+def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> PackageObject:
     """The best package for these weights. Nothing is stored."""
     loaded = services.open(slug).loaded
     package = loaded.package(checked_choice(loaded.version, body.weights, body.budget))
-    return schemas.PackageObject(**loaded.prepared.package_object(package))
+    return loaded.prepared.package_object(package)
 
 
 @router.post(
@@ -48,7 +49,7 @@ def submit(
         version=opened.program.version_number,
         submitted_at=response.submitted_at,
         weights=response.weights,
-        package=schemas.PackageObject(**prepared.package_object(package)),
+        package=prepared.package_object(package),
         selected=response.hand_built,
     )
 

@@ -26,11 +26,11 @@ class Group:
 class Listing:
     def __init__(self, prepared: Prepared) -> None:
         projects = prepared.version.projects
-        self.dearest_first = np.argsort(-prepared.costs, kind="stable")
+        self._by_cost = np.argsort(-prepared.costs, kind="stable")
         self._searched = [_folded(" ".join([p.name, *p.attributes.values()])) for p in projects]
 
         members = defaultdict(list)
-        for row in self.dearest_first.tolist():
+        for row in self._by_cost.tolist():
             members[projects[row].group].append(row)
         self.groups = [
             _group(label, {row: projects[row].name for row in sorted(rows)})
@@ -41,6 +41,9 @@ class Listing:
         """Each project's position in `groups`, or one past the end if it stands alone."""
         for position, group in enumerate(self.groups):
             self.group_of[group.rows] = position
+
+    def dearest_first(self, projects: Mask) -> NDArray[np.intp]:
+        return self._by_cost[projects[self._by_cost]]
 
     def matching(self, search: str) -> Mask:
         """The projects whose name or attributes hold every word, whatever its case or accents."""

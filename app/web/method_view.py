@@ -1,14 +1,16 @@
 """The tables on "How this works": a program's own numbers at each step, a page at a time."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from app.programs.choice import Choice
 from app.programs.prepared import Package
 from app.programs.version import Project
 from app.scoring import rescale
 from app.web.services import LoadedVersion
+from app.web.window import Window, one_page
 
 _ROWS_PER_PAGE = 50
 
@@ -31,15 +33,12 @@ class MethodView:
     order_weights: list[float] | None
     package: Package
     funded_count: int
-    rows: list[Working]
+    rows: Window[Working]
     example: Working | None
     """The highest-scoring project."""
     has_alternatives: bool
     paged: bool
     """The reader has turned a page, so wants the tables open."""
-    first_row: int
-    page: int
-    pages: int
 
 
 def method_view(loaded: LoadedVersion, choice: Choice, asked_page: int | None) -> MethodView:
@@ -55,19 +54,13 @@ def method_view(loaded: LoadedVersion, choice: Choice, asked_page: int | None) -
         weighted = (normalized * shares).tolist()
         return Working(project, group, normalized.tolist(), weighted, float(scores[row]), funded)
 
-    pages = max(1, math.ceil(len(projects) / _ROWS_PER_PAGE))
-    page = min(asked_page or 1, pages)
-    start = (page - 1) * _ROWS_PER_PAGE
     return MethodView(
         shares=shares.tolist(),
         order_weights=None if prepared.order_weights is None else prepared.order_weights.tolist(),
         package=package,
         funded_count=int(package.funded.sum()),
-        rows=[working(row) for row in range(start, min(start + _ROWS_PER_PAGE, len(projects)))],
+        rows=one_page(np.arange(len(projects)), asked_page or 1, _ROWS_PER_PAGE, working),
         example=working(int(scores.argmax())) if projects else None,
         has_alternatives=bool(listing.groups),
         paged=asked_page is not None,
-        first_row=start + 1,
-        page=page,
-        pages=pages,
     )

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.analysis.achievements import Achievement, achievements
 from app.programs.prepared import Mask, Package
@@ -108,7 +107,7 @@ def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
 
 
 def budget_segments(loaded: LoadedVersion, funded: Mask, budget: int, added: Mask) -> list[Segment]:
-    rows, costs = _dearest_first(loaded, funded), loaded.prepared.costs
+    rows, costs = loaded.listing.dearest_first(funded), loaded.prepared.costs
     parts: list[tuple[str | None, int, int, bool]] = [
         (loaded.version.projects[row].name, 1, int(costs[row]), bool(added[row]))
         for row in rows[:_SEGMENTS].tolist()
@@ -129,12 +128,12 @@ class _Viewer:
         self.outdone = loaded.listing.groups_with(funded)[loaded.listing.group_of] & ~funded
 
     def names(self, projects: Mask) -> Names:
-        rows = _dearest_first(self.loaded, projects)
+        rows = self.loaded.listing.dearest_first(projects)
         first = rows[:_NAMES_IN_A_CHANGE].tolist()
         return Names([self.loaded.version.projects[row].name for row in first], len(rows))
 
     def lines(self, name: str, projects: Mask) -> Window[Line]:
-        rows = _dearest_first(self.loaded, projects)
+        rows = self.loaded.listing.dearest_first(projects)
         return window(rows, self.changed, self._page(name), _PROJECT_SIZES, self._line)
 
     def cards(self, name: str, projects: Mask, scores: Floats) -> Window[GroupCard]:
@@ -164,8 +163,3 @@ class _Viewer:
         project = self.loaded.version.projects[row]
         flags = bool(self.funded[row]), bool(self.changed[row]), bool(self.outdone[row])
         return Line(name or project.name, project.cost, *flags)
-
-
-def _dearest_first(loaded: LoadedVersion, projects: Mask) -> NDArray[np.intp]:
-    order = loaded.listing.dearest_first
-    return order[projects[order]]

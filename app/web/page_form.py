@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from urllib.parse import urlencode
 
 from app.errors import InputError
 from app.money import to_units
-from app.programs.choice import Choice, check_weight, offered_budget, starting_choice
+from app.programs.choice import Choice, check_weight, offered_budgets, starting_choice
 from app.programs.version import SLIDER_MAX, Version
 from app.sheets.numbers import read_number
 
@@ -40,7 +39,7 @@ def read_form(
 ) -> PageForm:
     """Keep every good value, and fall back for the others. Fields of other names are ignored."""
     default = default or starting_choice(version)
-    problems = []
+    problems: list[str] = []
     weights = {}
     for name, text in fields.items():
         if name.startswith("w."):
@@ -51,13 +50,10 @@ def read_form(
                 weights[key] = weight
             except InputError as error:
                 problems.append(str(error))
-    budget = default.budget
-    if "budget" in fields:
-        try:
-            amount = read_number(fields["budget"])
-            budget = offered_budget(version, Decimal("NaN") if amount is None else amount)
-        except InputError:
-            problems.insert(0, "That budget is not offered. Use one that the program’s page shows.")
+    budget = _read_budget(version, fields["budget"]) if "budget" in fields else default.budget
+    if budget is None:
+        problems.insert(0, "That budget is not offered. Use one that the program’s page shows.")
+        budget = default.budget
 
     positions = default.weights
     if weights:
@@ -100,14 +96,17 @@ def read_count(text: str | None) -> int | None:
 
 def _unpacked(version: Version, text: str) -> Choice | None:
     """Read the `from` field: the budget, then each slider. It only words a note, so may be bad."""
-    budget, *positions = [read_number(part) for part in text.split("_")]
+    amount, *parts = text.split("_")
+    budget, positions = _read_budget(version, amount), map(read_number, parts)
     weights = tuple(int(p) for p in positions if p is not None and 0 <= p <= SLIDER_MAX)
     if budget is None or len(weights) != len(version.criteria):
         return None
-    try:
-        return Choice(weights, offered_budget(version, budget))
-    except InputError:
-        return None
+    return Choice(weights, budget)
+
+
+def _read_budget(version: Version, text: str) -> int | None:
+    amount = read_number(text)
+    return None if amount is None else offered_budgets(version).get(amount)
 
 
 def packed(version: Version, choice: Choice) -> str:

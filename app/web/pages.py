@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from fastapi.responses import HTMLResponse
 
-from app.money import to_units
 from app.participation.responses import Response
-from app.programs.choice import Choice, starting_choice
+from app.programs.choice import Choice, offered_budgets, starting_choice
 from app.programs.store import Program
+from app.programs.version import Version
 from app.scoring import rescale
 from app.web.method_view import method_view
 from app.web.package_view import FEW_ROWS, budget_segments, package_view
@@ -43,14 +43,12 @@ def priorities_page(
         "public/priorities.html",
         _status(form),
         **_package_context(opened, form),
+        **_standing_context(version, form.choice, response, submitted),
         refused=refused,
         token=token,
-        response=response,
         shares=[weight / (total or 1) for weight in form.choice.weights],
-        budgets={budget: to_units(budget, version.currency) for budget in version.budgets},
-        packed=packed(version, form.choice),
+        budgets={budget: units for units, budget in offered_budgets(version).items()},
         packed_start=packed(version, start),
-        packed_submitted=packed(version, submitted) if submitted else "",
         start_query=query_string(version, start),
         search_characters=SEARCH_CHARACTERS,
     )
@@ -70,9 +68,7 @@ def standing_fragment(
     return render(
         "public/_standing.html",
         home=f"/p/{opened.program.slug}",
-        response=response,
-        packed=packed(version, read_form(version, fields).choice),
-        packed_submitted=packed(version, submitted) if submitted else "",
+        **_standing_context(version, read_form(version, fields).choice, response, submitted),
     )
 
 
@@ -99,7 +95,7 @@ def receipt_page(
     choice = _choice_of(response, loaded)
     funded = np.zeros(len(loaded.version.projects), np.bool_)
     funded[[loaded.prepared.row_of[project_id] for project_id in response.package]] = True
-    rows = [row for row in loaded.listing.dearest_first.tolist() if funded[row]]
+    rows = loaded.listing.dearest_first(funded)[:_RECEIPT_ROWS].tolist()
     return render(
         "public/receipt.html",
         **_context(program, loaded, choice),
@@ -108,7 +104,7 @@ def receipt_page(
         outdated=response.version_id != program.version_id,
         shares=rescale(choice.weights).tolist(),
         segments=budget_segments(loaded, funded, response.budget, np.zeros_like(funded)),
-        projects=[loaded.version.projects[row] for row in rows[:_RECEIPT_ROWS]],
+        projects=[loaded.version.projects[row] for row in rows],
     )
 
 
@@ -127,6 +123,16 @@ def _package_context(opened: Opened, form: PageForm) -> dict[str, object]:
         "form": form,
         "view": package_view(opened.loaded, form),
         "few_rows": FEW_ROWS,
+    }
+
+
+def _standing_context(
+    version: Version, choice: Choice, response: Response | None, submitted: Choice | None
+) -> dict[str, object]:
+    return {
+        "response": response,
+        "packed": packed(version, choice),
+        "packed_submitted": packed(version, submitted) if submitted else "",
     }
 
 

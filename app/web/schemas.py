@@ -2,11 +2,12 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from app import limits
+from app.programs.prepared import PackageObject
 from app.scoring import Direction, Normalization
 
 Amount = int | float
@@ -33,16 +34,6 @@ class ResponseRequest(SolveRequest):
     selected: list[Annotated[str, Field(coerce_numbers_to_str=True)]] | None = Field(
         default=None, max_length=limits.PROJECTS, description="Ids of a hand-built package."
     )
-
-
-class PackageObject(BaseModel):
-    status: Literal["optimal", "feasible"]
-    budget: Amount
-    cost: Amount
-    score: float
-    bound: float = Field(description="No package scores more.")
-    projects: int = Field(description="How many projects there were to choose from.")
-    selected: list[str]
 
 
 class Receipt(BaseModel):

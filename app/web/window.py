@@ -21,6 +21,10 @@ class Window(Generic[_Item]):
     """None until the list is opened out."""
     skipped: int
 
+    @property
+    def last(self) -> int:
+        return self.skipped + len(self.shown)
+
 
 def window(
     rows: NDArray[np.intp],
@@ -33,6 +37,13 @@ def window(
     few, per_page = sizes
     if page is None:
         return Window([show(row) for row in favouring(rows, changed, few)], len(rows), None, 0)
+    return one_page(rows, page, per_page, show)
+
+
+def one_page(
+    rows: NDArray[np.intp], page: int, per_page: int, show: Callable[[int], _Item]
+) -> Window[_Item]:
+    """This page of the rows, counting from 1, or the last page if there are fewer."""
     page = min(page, max(1, math.ceil(len(rows) / per_page)))
     skipped = (page - 1) * per_page
     shown = rows[skipped : skipped + per_page].tolist()
