@@ -51,10 +51,10 @@ def agency_lists(targets: Targets) -> None:
         rounds = [[timed(instance)[0] for instance in instances] for _ in range(ROUNDS)]
         times = np.median(rounds, axis=0)
         peers = [solve_with_highs(instance, PEER_SECONDS) for instance in instances[:shared]]
-        for instance, peer in zip(instances, peers, strict=False):
-            solution = timed(instance)[1]
-            if solution.status != "optimal":
-                sys.exit(f"A list of {size} projects was not proved")
+        solutions = [timed(instance)[1] for instance in instances]
+        if any(solution.status != "optimal" for solution in solutions):
+            sys.exit(f"A list of {size} projects was not proved")
+        for solution, peer in zip(solutions, peers, strict=False):
             check_against_peer(solution, peer.score)
         ours[size], theirs = median(times), median(peer.seconds for peer in peers)
         ratios[size] = theirs / ours[size]
