@@ -19,6 +19,7 @@ lint: $(VENV)/installed-dev
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.solver
 	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.importing
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Weighpoint needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

@@ -1,12 +1,21 @@
 """Every limit on input. docs/reference.md states them."""
 
 FILE_BYTES = 20_000_000
+UNPACKED_BYTES = 200_000_000
 PROJECTS = 50_000
+ROWS = 2 * PROJECTS
+"""Filled rows in a sheet, which leaves room for headings and subtotals."""
 COLUMNS = 300
 CRITERIA = 50
+BUDGETS = 8
 MONEY = 10**15
 """In currency units, for a budget and for all costs together."""
 IMPACT = 1e100
 """Keeps sums and squares of impacts finite."""
+LOGO_BYTES = 2_000_000
+LOGO_PIXELS = 25_000_000
+TITLE_CHARACTERS = 200
+TEXT_CHARACTERS = 5_000
+"""For an introduction, a credit or an explanation."""
 REQUEST_BYTES = 2_000_000
 TOKEN_CHARACTERS = 200

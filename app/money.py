@@ -25,6 +25,11 @@ def to_units(minor: int, currency: str) -> Decimal:
     return Decimal(minor).scaleb(-digits) if rest else Decimal(whole)
 
 
+def written(minor: int, currency: str) -> str:
+    """Exact, without a symbol: "1,200,000.50"."""
+    return f"{to_units(minor, currency):,}"
+
+
 def to_json(minor: int, currency: str) -> int | float:
     amount = to_units(minor, currency)
     return int(amount) if amount == int(amount) else float(amount)

@@ -1,6 +1,9 @@
 """Settings, read from WEIGHPOINT_* environment variables. docs/hosting.md describes each."""
 
-from pydantic import Field, ValidationError
+import re
+
+from pydantic import Field, ValidationError, field_validator
+from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.errors import InputError
@@ -11,6 +14,14 @@ class Settings(BaseSettings):
 
     database_url: str = "sqlite:///weighpoint.db"
     solve_seconds: float = Field(default=1.0, gt=0, le=60)
+    public_url: str = ""
+
+    @field_validator("public_url")
+    @classmethod
+    def _is_an_origin(cls, url: str) -> str:
+        if url and not re.fullmatch(r"https?://[^\s/?#@]+/?", url):
+            raise PydanticCustomError("url", "Write it like https://budget.example.org")
+        return url.rstrip("/")
 
 
 def load_settings() -> Settings:

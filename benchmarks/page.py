@@ -15,6 +15,7 @@ from app.db import Database
 from app.demo import demo_version
 from app.programs.choice import Choice
 from app.programs.prepared import Prepared
+from app.programs.program import Details, State
 from app.programs.store import add_program
 from app.programs.version import Version
 from app.web.page_form import packed, query_string
@@ -66,7 +67,9 @@ def main() -> None:
             database.migrate()
             with database.writing() as connection:
                 for slug, version in versions.items():
-                    add_program(connection, version, slug=slug, title=slug)
+                    add_program(
+                        connection, Details(slug=slug, title=slug, state=State.OPEN), version
+                    )
         with (
             serving("serve", WEIGHPOINT_DATABASE_URL=url) as address,
             httpx2.Client(base_url=address) as client,

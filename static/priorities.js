@@ -57,7 +57,7 @@ document.addEventListener("DOMContentLoaded", () => {
   const { budget, from, search, show, page } = form.elements;
   const offline = document.getElementById("offline");
   const notConfirmed = document.getElementById("not-confirmed");
-  const send = document.getElementById("send");
+  const send = document.getElementById("send"); // None once the program has closed.
 
   // The same form as page_form.packed.
   const packed = () => [budget.value, ...sliders.map((slider) => slider.value)].join("_");
@@ -200,7 +200,7 @@ document.addEventListener("DOMContentLoaded", () => {
     if (refused) return;
     event.preventDefault();
     writeAddress(); // So that Back returns to these choices.
-    if (event.submitter !== send) resolve();
+    if (!send || event.submitter !== send) resolve();
     else if (!send.hasAttribute("aria-disabled")) submit();
   });
 
@@ -214,7 +214,7 @@ document.addEventListener("DOMContentLoaded", () => {
   window.addEventListener("online", resolve);
 
   // They may have submitted in another tab, or since the browser put this page in its memory.
-  const recheck = () => document.hidden || htmx.trigger("#standing", "recheck");
+  const recheck = () => document.hidden || !send || htmx.trigger("#standing", "recheck");
   document.addEventListener("visibilitychange", recheck);
   window.addEventListener("focus", recheck);
 

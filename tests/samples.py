@@ -7,12 +7,14 @@ import sqlalchemy as sa
 
 from app.participation.responses import responses
 from app.programs import store
+from app.programs.program import Details, State
 from app.programs.version import Criterion, Project, Version, criterion_keys
 
 ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests" / "fixtures"
 DEMO_CSV = ROOT / "app" / "demo" / "puget-sound.csv"
 # From Zhong and Young (2010), with project 22's misprinted score corrected.
-PAPER = json.loads((ROOT / "tests" / "fixtures" / "puget-sound.json").read_text())
+PAPER = json.loads((FIXTURES / "puget-sound.json").read_text())
 PAPER_WEIGHTS = dict(zip(criterion_keys(PAPER["weights"]), PAPER["weights"].values(), strict=True))
 PAPER_CASES = {case["budget"]: case for case in PAPER["cases"]}
 
@@ -40,8 +42,8 @@ def small_version(**changes):
 
 def add_program(database, version, slug="small", **wording):
     with database.writing() as connection:
-        store.add_program(connection, version, slug=slug, **{"title": "Small"} | wording)
-        return store.find_program(connection, slug)
+        details = Details(slug=slug, **{"title": "Small", "state": State.OPEN} | wording)
+        return store.add_program(connection, details, version)
 
 
 def stored_responses(database):

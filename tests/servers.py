@@ -12,6 +12,13 @@ WEIGHPOINT = [sys.executable, "-m", "app"]
 @contextmanager
 def serving(*arguments, cwd=None, **environment):
     """Yields the address that it prints."""
+    with running(*arguments, cwd=cwd, **environment) as (address, _):
+        yield address
+
+
+@contextmanager
+def running(*arguments, cwd=None, **environment):
+    """Yields the address and the process, with the rest of its output still to read."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with subprocess.Popen(
@@ -24,6 +31,6 @@ def serving(*arguments, cwd=None, **environment):
         try:
             address = process.stdout.readline().strip()
             assert address.startswith(f"http://127.0.0.1:{port}/")
-            yield address
+            yield address, process
         finally:
             process.terminate()

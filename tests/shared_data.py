@@ -24,3 +24,9 @@ def shared_file(name):
 
 def shared_lines(name):
     return [json.loads(line) for line in shared_file(name).read_text().splitlines()]
+
+
+def agency_case(number):
+    """One of the five real lists, with its columns, a budget and its optimal score."""
+    cases = json.loads(shared_file("agency/expected.json").read_text())
+    return [case for case in cases if "rules" not in case][number]

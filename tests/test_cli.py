@@ -4,10 +4,13 @@ import sys
 
 import httpx2
 import pytest
+from fastapi.testclient import TestClient
 
 from app.cli import main
-from tests.samples import DEMO_CSV, PAPER, PAPER_CASES, PAPER_WEIGHTS
+from app.web.factory import create_app
+from tests.samples import DEMO_CSV, FIXTURES, PAPER, PAPER_CASES, PAPER_WEIGHTS
 from tests.servers import serving
+from tests.shared_data import agency_case, shared_file
 
 PAPER_FLAGS = [
     *(f"--criterion={name}={weight}" for name, weight in PAPER["weights"].items()),
@@ -66,10 +69,66 @@ def test_directions_and_default_weights(run, tmp_path):
 
 
 def test_the_budget_is_rounded_down_and_rounded_costs_are_noted(run, tmp_path):
-    (tmp_path / "list.csv").write_text("Cost,Jobs\n1.004,1\n")
+    (tmp_path / "list.csv").write_text("Cost,Jobs\n1.0041,1\n")
     _, out, err = run("solve", "list.csv", "--budget", "0.999")
     assert "Every project costs more than the budget." in out
-    assert "Costs rounded to two decimal places: 1" in err
+    assert "are rounded. See row 2." in err
+
+
+@pytest.mark.parametrize("number", range(5))
+def test_each_agencys_list_gives_its_known_score(run, number):
+    case = agency_case(number)
+    flags = [f"--{name}={case[name]}" for name in ("name", "cost", "budget")]
+    flags += [f"--criterion={header}" for header in case["criteria"]]
+    code, out, _ = run("solve", shared_file(f"agency/{case['file']}"), "--json", *flags)
+    package = json.loads(out)
+    assert (code, package["status"], package["projects"]) == (0, "optimal", case["projects"])
+    assert package["score"] == pytest.approx(case["score"], abs=1e-7)
+
+
+def test_a_messy_workbook_asks_for_each_answer_and_says_what_it_left_out(run):
+    command = ["solve", FIXTURES / "streets.xls", "--budget", "2.1M", "--json"]
+    for message, answer in (
+        ("“Cost ($000s)”. What unit are the costs in? Say --cost-unit", "--cost-unit=thousands"),
+        ("Row 13: “Cost ($000s)”: “TBD” is not a number", "--skip-bad-rows"),
+    ):
+        code, out, err = run(*command)
+        assert (code, out, message in err) == (2, "", True), err
+        command.append(answer)
+    _, out, err = run(*command, "--sheet", "projects", "--label", "Low=10")
+    assert json.loads(out)["selected"] == ["3", "4", "5"]
+    assert "Left out   rows 8, 14, 15: a total" in err
+    assert "Left out   Row 13" in err
+    assert "Safety (33.3%, benefit, low=10, medium=50, high=100)" in err
+    assert "“Jobs created” has 1 blank, counted as 0. See row 7." in err
+
+
+def test_a_decimal_mark_and_a_code_page_can_be_given(run, tmp_path):
+    (tmp_path / "list.csv").write_bytes("Name;Cost;Jobs\nПляж;1.200;1\n".encode("cp1251"))
+    command = "solve", "list.csv", "--budget", 2000
+    assert "Say --decimal point or --decimal comma" in run(*command)[2]
+    assert "There is no encoding “rot13”" in run(*command, "--encoding=rot13")[2]
+    out = run(*command, "--decimal=comma", "--encoding=cp1251")[1]
+    assert ("Пляж" in out, "leaves 800 of 2,000" in out) == (True, True)
+
+
+def test_a_column_can_have_two_roles(run, tmp_path):
+    (tmp_path / "list.csv").write_text("ID,Cost,Jobs\nA-1,5,3\nB-2,1,3\n")
+    flags = "--budget=6", "--name=ID", "--harm=Cost", "--normalize=none", "--json"
+    assert json.loads(run("solve", "list.csv", *flags)[1])["selected"] == ["B-2"]
+
+
+def test_users_are_added_and_reset_with_one_time_links(run, monkeypatch):
+    monkeypatch.setenv("WEIGHPOINT_PUBLIC_URL", "https://budget.example.org/")
+    code, first, _ = run("user", "add", "Planner@example.org")
+    assert (code, first.startswith("https://budget.example.org/admin/welcome/")) == (0, True)
+    assert "has an account already" in run("user", "add", "planner@example.org")[2]
+    assert "This database has: planner@example.org" in run("user", "reset", "x@example.org")[2]
+    second = run("user", "reset", "planner@example.org")[1]
+    with TestClient(create_app(), base_url="https://budget.example.org") as client:
+        assert client.get(first.strip()).status_code == 404
+        client.post(second.strip(), data={"password": "four unrelated words"})
+        assert "Admin, you" in client.get("/admin/planners").text
 
 
 def test_a_blank_rank_is_not_taken_for_the_best(run, tmp_path):

@@ -1,15 +1,20 @@
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 import sqlalchemy as sa
+from alembic import command
 from alembic.autogenerate import compare_metadata
+from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 
 from app.db import Database, metadata
 from app.demo import add_demo, demo_version
 from app.errors import InputError
+from app.paths import folder
 from app.programs import store
+from app.programs.program import Details
 from tests.samples import add_program, small_version
 
 
@@ -23,8 +28,8 @@ def test_starting_again_changes_nothing(database):
     add_demo(database)
     with database.reading() as connection:
         program = store.find_program(connection, "puget-sound")
-        assert list(store.titles_by_slug(connection)) == ["puget-sound"]
-        assert store.load_version(connection, program.version_id) == demo_version()
+        assert store.all_programs(connection) == [program]
+        assert store.load_version(connection, program.version_id) == (demo_version(), {})
     assert program.version_number == 1
 
 
@@ -46,15 +51,16 @@ def test_a_migration_that_fails_leaves_nothing_behind(database_url):
 
 
 def test_foreign_keys_are_enforced(database):
+    absent = replace(add_program(database, small_version()), id=999)
     with pytest.raises(sa.exc.IntegrityError), database.writing() as connection:
-        store.add_version(connection, 999, small_version())
+        store.add_version(connection, absent, small_version())
 
 
 def test_a_failed_transaction_is_rolled_back(database):
     def add_twice():
         with database.writing() as connection:
             for _ in range(2):
-                store.add_program(connection, small_version(), slug="twice", title="Twice")
+                store.add_program(connection, Details(slug="twice", title="Twice"), small_version())
 
     with pytest.raises(sa.exc.IntegrityError):
         add_twice()
@@ -88,3 +94,23 @@ def test_the_postgres_scheme_is_accepted(postgres_url):
 def test_an_unusable_address_says_what_to_set(url):
     with pytest.raises(InputError, match="Set WEIGHPOINT_DATABASE_URL to"):
         Database(url)
+
+
+def test_a_database_from_before_the_workspace_opens_whole(database_url):
+    config = Config()
+    config.set_main_option("script_location", str(folder("migrations")))
+    content = small_version().model_dump_json(exclude_defaults=True)
+    with closing(Database(database_url)) as database:
+        with database.writing() as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, "0001")
+            for insert in (
+                "programs VALUES (1, 'old', 'Old', '', '', '2026-01-01 00:00:00')",
+                "versions VALUES (1, 1, 1, :content, '2026-01-01 00:00:00')",
+            ):
+                connection.execute(sa.text(f"INSERT INTO {insert}"), {"content": content})
+        database.migrate()
+        with database.reading() as connection:
+            program = store.find_program(connection, "old")
+            assert (program.state, program.withheld, program.time_zone) == ("open", False, "UTC")
+            assert store.load_version(connection, 1) == (small_version(), {})

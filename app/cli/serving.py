@@ -1,7 +1,6 @@
 """`weighpoint demo` and `weighpoint serve`."""
 
 import socket
-import sys
 import threading
 import time
 from contextlib import closing
@@ -36,11 +35,13 @@ def _run(host: str, port: int, workers: int, *, with_demo: bool) -> None:
     # Imported here so that `weighpoint solve` does not wait for the web stack.
     import uvicorn
 
+    from app.accounts.links import set_up_link
     from app.db import Database
     from app.demo import SLUG, add_demo
     from app.settings import load_settings
 
-    with closing(Database(load_settings().database_url)) as database:
+    settings = load_settings()
+    with closing(Database(settings.database_url)) as database:
         if database.is_sqlite and workers > 1:
             raise InputError(
                 "SQLite is safe with only one process writing to it. Use one worker, or point"
@@ -50,9 +51,12 @@ def _run(host: str, port: int, workers: int, *, with_demo: bool) -> None:
         database.migrate()
         if with_demo:
             add_demo(database)
+        with database.writing() as connection:
+            set_up = set_up_link(connection)
     warm_up_solver()
     path = f"/p/{SLUG}" if with_demo else "/"
-    threading.Thread(target=_print_address, args=(host, port, path), daemon=True).start()
+    arguments = host, port, path, set_up, settings.public_url
+    threading.Thread(target=_print_addresses, args=arguments, daemon=True).start()
     uvicorn.run(
         "app.web.factory:create_app",
         factory=True,
@@ -66,7 +70,7 @@ def _run(host: str, port: int, workers: int, *, with_demo: bool) -> None:
     )
 
 
-def _print_address(host: str, port: int, path: str) -> None:
+def _print_addresses(host: str, port: int, path: str, set_up: str | None, public_url: str) -> None:
     """Waits until the server answers, so that the address works as soon as it shows."""
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     for _ in range(_START_SECONDS * 10):
@@ -75,9 +79,14 @@ def _print_address(host: str, port: int, path: str) -> None:
             break
         except OSError:
             time.sleep(0.1)
-    print(f"http://[{host}]:{port}{path}" if ":" in host else f"http://{host}:{port}{path}")
-    sys.stdout.flush()
+    address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    print(f"{address}{path}", flush=True)
     note("Open that address in a browser. Press Ctrl+C to stop.")
+    if set_up:
+        note("There is no planner's account yet. This link, which works once, makes the first:")
+        print(f"{public_url or address}{set_up}", flush=True)
+    else:
+        note(f"Planners sign in at {public_url or address}/admin")
 
 
 def _check_free(host: str, port: int) -> None:

@@ -1,25 +1,28 @@
 """`weighpoint solve`."""
 
 import json
-import math
 from decimal import ROUND_DOWN
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from app import limits
-from app.cli.notes import note, warm_up_solver
+from app.cli import reading_notes
+from app.cli.column_flags import ColumnFlags, choose, read_weight
+from app.cli.notes import warm_up_solver
 from app.cli.package_table import print_package
-from app.errors import InputError, excerpt
+from app.errors import InputError
 from app.money import to_minor
+from app.programs.checks import cautions
 from app.programs.prepared import Prepared
-from app.programs.version import Criterion, Version, criterion_keys
-from app.scoring import Direction, Normalization, rescale
-from app.sheets.columns import Columns, choose_columns, find_column
-from app.sheets.numbers import read_number
-from app.sheets.projects import read_amount, read_projects
-from app.sheets.table import Table, read_csv
+from app.programs.version import Version
+from app.scoring import Direction, Normalization
+from app.sheets.columns import SCALES, Mark
+from app.sheets.files import FileOptions, read_table
+from app.sheets.headers import Role
+from app.sheets.numbers import read_amount
+from app.sheets.projects import read_projects
 
 # A file does not say its currency. This one gives amounts two decimal places.
 _CURRENCY = "USD"
@@ -31,8 +34,10 @@ def _column(purpose: str, flag: str) -> typer.models.OptionInfo:
 
 
 def solve(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV with a row per project.")],
-    budget: Annotated[str, typer.Option(metavar="AMOUNT", help="Such as 5000000000 or 5e9.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls or ods: a row per project.")
+    ],
+    budget: Annotated[str, typer.Option(metavar="AMOUNT", help="Such as 5000000000 or 5B.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print a package object.")] = False,
     id_column: Annotated[str | None, _column("The column of project ids.", "--id")] = None,
     name: Annotated[str | None, _column("The column of names.", "--name")] = None,
@@ -57,48 +62,67 @@ def solve(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="Then print the best found so far.")
     ] = 60,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")] = None,
+    header_row: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="The row that has the headers.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For text that is not Unicode: cp1251, say.")
+    ] = None,
+    decimal: Annotated[
+        Mark | None, typer.Option(help="The decimal mark, where the file leaves it in doubt.")
+    ] = None,
+    cost_unit: Annotated[
+        Literal["units", "thousands", "millions", "billions"] | None,
+        typer.Option(help="What the file's costs are in. The budget is always in units."),
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(metavar="WORD=NUMBER", help="A number for a word in the criteria."),
+    ] = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Leave out the rows that have problems.")
+    ] = False,
 ) -> None:
     """Print the best package for a list of projects. Columns not named are inferred."""
     try:
         money = to_minor(read_amount(budget), _CURRENCY, ROUND_DOWN)
     except InputError as error:
         raise InputError("--budget: %(reason)s", reason=error) from None
-    table = read_csv(_contents(file))
-    weighted = [_split_weight(table, text) for text in criterion or []]
-    roles = {"id": id_column, "name": name, "cost": cost, "group": group}
-    named = {role: header for role, header in roles.items() if header is not None}
-    harm, reverse = harm or [], reverse or []
-    columns = choose_columns(table, named, [header for header, _ in weighted], harm + reverse)
-    weights = [weight for _, weight in weighted] + [1.0] * (len(columns.criteria) - len(weighted))
-    if not any(weights):
-        raise InputError("Every weight is zero. Give at least one --criterion a weight above zero.")
-    criteria = _criteria(table, columns, harm, reverse)
-    _note_columns(table, columns, criteria, weights)
-    order_weights = None if owa is None else _order_weights(owa, len(criteria))
-    listed = read_projects(table, columns, _CURRENCY, {find_column(table, h) for h in reverse})
-    if listed.blank_impacts:
-        note(f"Blank impacts, counted as 0: {listed.blank_impacts:,}")
-    if listed.rounded_costs:
-        note(f"Costs rounded to two decimal places: {listed.rounded_costs:,}")
-
-    prepared = Prepared(
-        Version(
-            currency=_CURRENCY,
-            criteria=criteria,
-            projects=listed.projects,
-            budgets=(money,),
-            starting_budget=money,
-            normalization=normalize,
-            owa=order_weights,
-        )
+    table = read_table(_contents(file), FileOptions(sheet, encoding, header_row))
+    reading_notes.note_file(table)
+    flags = ColumnFlags(
+        named={Role.ID: id_column, Role.NAME: name, Role.COST: cost, Role.GROUP: group},
+        criteria=criterion or [],
+        directions={Direction.HARM: harm or [], Direction.REVERSED: reverse or []},
+        labels=label or [],
+        scale=cost_unit and SCALES[cost_unit],
+        decimal=decimal,
     )
+    chosen = choose(table, flags)
+    reading_notes.note_columns(table, chosen)
+    order_weights = None if owa is None else _order_weights(owa, len(chosen.weights))
+    listed = read_projects(table, chosen.uses, chosen.marks, _CURRENCY)
+    reading_notes.note_rows(table, listed, skip_bad_rows=skip_bad_rows)
+    version = Version(
+        currency=_CURRENCY,
+        criteria=listed.criteria,
+        projects=listed.projects,
+        budgets=(money,),
+        starting_budget=money,
+        normalization=normalize,
+        owa=order_weights,
+    )
+    reading_notes.note_cautions(listed, [*listed.cautions, *cautions(version)])
+
+    prepared = Prepared(version)
     warm_up_solver()
-    scores = prepared.scores(weights)
+    scores = prepared.scores(chosen.weights)
     package = prepared.maximize(scores, money, time_limit)
     if as_json:
         print(json.dumps(prepared.package_object(package).model_dump()))
     else:
-        print_package(prepared.version, package, scores)
+        print_package(version, package, scores)
 
 
 def _contents(file: Path) -> bytes:
@@ -111,64 +135,10 @@ def _contents(file: Path) -> bytes:
         ) from None
 
 
-def _split_weight(table: Table, text: str) -> tuple[str, float]:
-    if "=" not in text or text in table.headers:
-        return text, 1.0
-    header, _, weight = text.rpartition("=")
-    return header, _weight(weight, f"--criterion {excerpt(header)}")
-
-
-def _weight(text: str, flag: str) -> float:
-    weight = read_number(text)
-    if weight is None or not 0 <= float(weight) < math.inf:
-        raise InputError(
-            "%(flag)s: “%(text)s” is not a weight. Give a number, zero or more.",
-            flag=flag,
-            text=excerpt(text),
-        )
-    return float(weight)
-
-
 def _order_weights(text: str, count: int) -> tuple[float, ...]:
-    weights = tuple(_weight(part, "--owa") for part in text.split(","))
+    weights = tuple(read_weight(part, "--owa") for part in text.split(","))
     if len(weights) != count or not any(weights):
         raise InputError(
             "--owa needs %(count)s weights, one for each criterion, and not all zero.", count=count
         )
     return weights
-
-
-def _criteria(
-    table: Table, columns: Columns, harms: list[str], reversals: list[str]
-) -> tuple[Criterion, ...]:
-    directions = dict.fromkeys(columns.criteria, Direction.BENEFIT)
-    for direction, headers in (Direction.HARM, harms), (Direction.REVERSED, reversals):
-        for header in headers:
-            column = find_column(table, header)
-            if directions[column] not in (Direction.BENEFIT, direction):
-                raise InputError(
-                    "“%(name)s” cannot be both --harm and --reversed. Choose one.",
-                    name=excerpt(header),
-                )
-            directions[column] = direction
-    names = [table.headers[column] for column in directions]
-    return tuple(
-        Criterion(key=key, name=name, direction=way)
-        for key, name, way in zip(criterion_keys(names), names, directions.values(), strict=True)
-    )
-
-
-def _note_columns(
-    table: Table, columns: Columns, criteria: tuple[Criterion, ...], weights: list[float]
-) -> None:
-    for role, column, otherwise in (
-        ("Id", columns.id, "position in the list"),
-        ("Name", columns.name, "none"),
-        ("Cost", columns.cost, ""),
-        ("Group", columns.group, "none, so every project stands alone"),
-    ):
-        note(f"{role:<10} {f'({otherwise})' if column is None else excerpt(table.headers[column])}")
-    for criterion, share in zip(criteria, rescale(weights), strict=True):
-        note(f"Criterion  {excerpt(criterion.name)} ({share:.1%}, {criterion.direction})")
-    if unused := [excerpt(header) for header in columns.others(table).values()]:
-        note(f"Not used   {', '.join(unused)} (to use any, name the columns: see --help)")

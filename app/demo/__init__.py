@@ -4,10 +4,12 @@ from importlib.resources import files
 
 from app.db import Database
 from app.programs import store
+from app.programs.program import Details, Results, State
 from app.programs.version import Criterion, Version, criterion_keys
-from app.sheets.columns import choose_columns
+from app.sheets.columns import guess_uses
+from app.sheets.files import read_table
 from app.sheets.projects import read_projects
-from app.sheets.table import read_csv
+from app.sheets.questions import settle
 
 SLUG = "puget-sound"
 
@@ -29,8 +31,9 @@ _BILLION = 10**9 * 100  # In cents.
 
 
 def demo_version() -> Version:
-    table = read_csv(files(__name__).joinpath("puget-sound.csv").read_bytes())
-    columns = choose_columns(table, {}, list(_CRITERIA))
+    table = read_table(files(__name__).joinpath("puget-sound.csv").read_bytes())
+    uses = guess_uses(table)
+    _, marks = settle(table, uses)
     return Version(
         criteria=tuple(
             Criterion(key=key, name=name, explanation=explanation, unit=unit, weight=weight)
@@ -38,7 +41,7 @@ def demo_version() -> Version:
                 criterion_keys(_CRITERIA), _CRITERIA.items(), strict=True
             )
         ),
-        projects=read_projects(table, columns, "USD").projects,
+        projects=read_projects(table, uses, marks, "USD").projects,
         budgets=tuple(billions * _BILLION for billions in (3, 5, 10, 15)),
         starting_budget=3 * _BILLION,
         owa=(0.3, 0.2, 0.2, 0.2, 0.1),
@@ -49,9 +52,7 @@ def add_demo(database: Database) -> None:
     """Add the demo program, unless it is there already."""
     with database.writing() as connection:
         if store.find_program(connection, SLUG) is None:
-            store.add_program(
-                connection,
-                demo_version(),
+            details = Details(
                 slug=SLUG,
                 title="U Build It: Puget Sound",
                 introduction=(
@@ -59,4 +60,8 @@ def add_demo(database: Database) -> None:
                     " them. Say what matters to you, and see which ones get built."
                 ),
                 source=_SOURCE,
+                time_zone="America/Los_Angeles",
+                results=Results.WHILE_OPEN,
+                state=State.OPEN,
             )
+            store.add_program(connection, details, demo_version())

@@ -12,7 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from app.db import UtcDateTime, metadata
 from app.programs.choice import Choice
 from app.programs.prepared import Mask, Package, Prepared
-from app.programs.store import Program
+from app.programs.program import Program
 
 responses = sa.Table(
     "responses",
@@ -67,36 +67,42 @@ class Response:
 _COLUMNS = [responses.c[field.name] for field in fields(Response)]
 
 
-def save_response(
-    connection: sa.Connection,
+def new_response(
     program: Program,
     prepared: Prepared,
-    token: str,
     choice: Choice,
     package: Package,
     hand_built: Mask | None = None,
 ) -> Response:
-    """Store the token's response, or replace it and keep its receipt."""
     keys = [criterion.key for criterion in prepared.version.criteria]
-    answer = {
-        "version_id": program.version_id,
-        "weights": dict(zip(keys, choice.weights, strict=True)),
-        "budget": choice.budget,
-        "package": prepared.ids(package.funded),
-        "cost": package.cost,
-        "score": package.score,
-        "bound": package.bound,
-        "status": package.status,
-        "hand_built": None if hand_built is None else prepared.ids(hand_built),
-        "submitted_at": datetime.now(UTC),
-    }
+    return Response(
+        version_id=program.version_id,
+        receipt=_new_receipt(),
+        weights=dict(zip(keys, choice.weights, strict=True)),
+        budget=choice.budget,
+        package=prepared.ids(package.funded),
+        cost=package.cost,
+        score=package.score,
+        bound=package.bound,
+        status=package.status,
+        hand_built=None if hand_built is None else prepared.ids(hand_built),
+        submissions=1,
+        submitted_at=datetime.now(UTC),
+    )
+
+
+def save_response(
+    connection: sa.Connection, program: Program, token: str, response: Response
+) -> Response:
+    """Store the token's response, or replace it and keep its receipt."""
+    answer = vars(response).copy()
+    first = {name: answer.pop(name) for name in ("receipt", "submissions")}
     is_sqlite = connection.dialect.name == "sqlite"
     insert = (sqlite.insert(responses) if is_sqlite else postgresql.insert(responses)).values(
         program_id=program.id,
         token_hash=_hash(program, token),
-        receipt=_new_receipt(),
-        submissions=1,
-        created_at=answer["submitted_at"],
+        created_at=response.submitted_at,
+        **first,
         **answer,
     )
     # One statement, so that simultaneous submissions cannot both insert.
@@ -116,6 +122,23 @@ def find_by_receipt(connection: sa.Connection, program: Program, receipt: str) -
     if not _RECEIPT.fullmatch(receipt):
         return None
     return _find(connection, program, responses.c.receipt == receipt)
+
+
+def counts_by_version(connection: sa.Connection, program: Program) -> dict[int, int]:
+    """How many responses each version has, by its id."""
+    query = sa.select(responses.c.version_id, sa.func.count()).group_by(responses.c.version_id)
+    return dict(connection.execute(query.where(responses.c.program_id == program.id)).all())
+
+
+def counts_by_program(connection: sa.Connection) -> dict[int, int]:
+    query = sa.select(responses.c.program_id, sa.func.count()).group_by(responses.c.program_id)
+    return dict(connection.execute(query).all())
+
+
+def delete_responses(connection: sa.Connection, program: Program) -> int:
+    return connection.execute(
+        responses.delete().where(responses.c.program_id == program.id)
+    ).rowcount
 
 
 def _find(

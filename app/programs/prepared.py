@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from app import scoring
 from app.money import to_json
 from app.programs.version import Version
+from app.programs.wording import Corrections, corrected
 from app.scoring import Floats
 from app.solver import solve
 
@@ -42,9 +43,10 @@ class PackageObject(BaseModel):
 class Prepared:
     """Built once for a version and shared between threads, so nothing changes it."""
 
-    def __init__(self, version: Version) -> None:
+    def __init__(self, version: Version, corrections: Corrections | None = None) -> None:
         projects, criteria = version.projects, version.criteria
-        self.version = version
+        # The arrays come from the version as stored, so that no correction can move even a tie.
+        self.version = corrected(version, corrections) if corrections else version
         self.costs = np.array([project.cost for project in projects], np.int64)
         self.impacts = np.array([p.impacts for p in projects], float).reshape(-1, len(criteria))
         self.oriented = scoring.orient(self.impacts, [c.direction for c in criteria])

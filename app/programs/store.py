@@ -1,13 +1,17 @@
 """Programs and versions in the database. Callers own the transaction."""
 
-import re
-from dataclasses import dataclass
+import hashlib
+import itertools
+from dataclasses import fields
 from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from app.db import UtcDateTime, metadata
+from app.db import TextEnum, UtcDateTime, metadata
+from app.programs.program import Details, Program, Results, State, is_slug
 from app.programs.version import Version
+from app.programs.wording import Corrections
 
 programs = sa.Table(
     "programs",
@@ -18,6 +22,16 @@ programs = sa.Table(
     sa.Column("introduction", sa.Text, nullable=False),
     sa.Column("source", sa.Text, nullable=False),
     sa.Column("created_at", UtcDateTime, nullable=False),
+    sa.Column("state", TextEnum(State), nullable=False),
+    sa.Column("results", TextEnum(Results), nullable=False),
+    sa.Column("time_zone", sa.Text, nullable=False),
+    sa.Column("opens_at", UtcDateTime),
+    sa.Column("closes_at", UtcDateTime),
+    sa.Column("accent", sa.Text, nullable=False),
+    sa.Column("logo", sa.Text, nullable=False),
+    sa.Column("logo_png", sa.LargeBinary),
+    sa.Column("column_uses", sa.Text, nullable=False, default="[]"),  # Of the last upload, as JSON.
+    sa.Column("revision", sa.Integer, nullable=False, default=1),
     sqlite_autoincrement=True,
 )
 
@@ -29,87 +43,166 @@ versions = sa.Table(
     sa.Column("number", sa.Integer, nullable=False),
     sa.Column("content", sa.Text, nullable=False),  # A Version as JSON. Never updated.
     sa.Column("created_at", UtcDateTime, nullable=False),
+    sa.Column("corrections", sa.JSON, nullable=False, default={}),
+    sa.Column("edition", sa.Integer, nullable=False, default=1),
+    sa.Column("withheld", sa.Boolean, nullable=False, default=False),
     sa.UniqueConstraint("program_id", "number"),
     sqlite_autoincrement=True,  # Workers cache versions by id, so an id must never be reused.
 )
 
-_SLUG = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
+_DETAILS = [field.name for field in fields(Details)]
+_ANY_VERSION = sa.select(
+    *programs.c[(*_DETAILS, "id", "revision")],
+    *versions.c["edition", "withheld"],
+    versions.c.id.label("version_id"),
+    versions.c.number.label("version_number"),
+).join(versions)
+_NEWEST_FIRST = _ANY_VERSION.order_by(versions.c.number.desc()).limit(1)
+_BY_SLUG = _NEWEST_FIRST.where(programs.c.slug == sa.bindparam("key"))
+_BY_ID = _NEWEST_FIRST.where(programs.c.id == sa.bindparam("key"))
 
 
-@dataclass(frozen=True)
-class Program:
-    """A program, at one of its versions."""
+class OvertakenError(Exception):
+    """The program was changed or deleted after it was read."""
 
+
+class VersionEntry(NamedTuple):
     id: int
-    slug: str
-    title: str
-    introduction: str
-    source: str
-    """Where the data comes from."""
-    version_id: int
-    version_number: int
+    number: int
+    created_at: datetime
 
 
-_LATEST = (
-    sa.select(
-        *programs.c["id", "slug", "title", "introduction", "source"], *versions.c["id", "number"]
-    )
-    .join(versions)
-    .where(programs.c.slug == sa.bindparam("slug"))
-    .order_by(versions.c.number.desc())
-    .limit(1)
-)
-
-
-def find_program(connection: sa.Connection, slug: str, number: int | None = None) -> Program | None:
-    """The program at the version with this number, or at its latest."""
-    if not _SLUG.fullmatch(slug):
+def find_program(
+    connection: sa.Connection, key: str | int, number: int | None = None
+) -> Program | None:
+    """The program with this slug or id, at the version with this number or at its latest."""
+    if not (is_slug(key) if isinstance(key, str) else 0 < key < 2**31):
         return None
-    query = _LATEST if number is None else _LATEST.where(versions.c.number == number)
-    row = connection.execute(query, {"slug": slug}).first()
-    return None if row is None else Program(*row)
+    query = _BY_SLUG if isinstance(key, str) else _BY_ID
+    query = query if number is None else query.where(versions.c.number == number)
+    row = connection.execute(query, {"key": key}).mappings().first()
+    return None if row is None else Program(**row)
 
 
-def titles_by_slug(connection: sa.Connection) -> dict[str, str]:
-    rows = connection.execute(sa.select(*programs.c["slug", "title"]).order_by(programs.c.title))
-    return {row.slug: row.title for row in rows}
+def at_version(connection: sa.Connection, version_id: int) -> Program:
+    row = connection.execute(_ANY_VERSION.where(versions.c.id == version_id)).mappings().first()
+    if row is None:
+        raise OvertakenError
+    return Program(**row)
 
 
-def load_version(connection: sa.Connection, version_id: int) -> Version:
-    query = sa.select(versions.c.content).where(versions.c.id == version_id)
-    return Version.model_validate_json(connection.execute(query).scalar_one())
+def all_programs(connection: sa.Connection) -> list[Program]:
+    """At their latest versions, by title."""
+    latest = sa.select(sa.func.max(versions.c.id)).group_by(versions.c.program_id).correlate(None)
+    rows = connection.execute(_ANY_VERSION.where(versions.c.id.in_(latest))).mappings()
+    return sorted((Program(**row) for row in rows), key=lambda p: (p.title.casefold(), p.id))
 
 
-def add_program(
-    connection: sa.Connection,
-    version: Version,
-    *,
-    slug: str,
-    title: str,
-    introduction: str = "",
-    source: str = "",
-) -> None:
-    if not _SLUG.fullmatch(slug):
+def hold_details(connection: sa.Connection, program_id: int) -> Details | None:
+    """The program's details, which then stay as they are until the transaction ends."""
+    query = sa.select(*programs.c[(*_DETAILS,)]).where(programs.c.id == program_id)
+    row = connection.execute(query.with_for_update(read=True)).mappings().first()
+    return None if row is None else Details(**row)
+
+
+def version_entries(connection: sa.Connection, program_id: int) -> list[VersionEntry]:
+    """The newest first."""
+    query = sa.select(*versions.c[VersionEntry._fields]).where(versions.c.program_id == program_id)
+    return [
+        VersionEntry(*row) for row in connection.execute(query.order_by(versions.c.number.desc()))
+    ]
+
+
+def load_version(connection: sa.Connection, version_id: int) -> tuple[Version, Corrections]:
+    query = sa.select(*versions.c["content", "corrections"]).where(versions.c.id == version_id)
+    row = connection.execute(query).first()
+    if row is None:
+        raise OvertakenError
+    return Version.model_validate_json(row.content), row.corrections
+
+
+def free_slug(connection: sa.Connection, wanted: str) -> str:
+    taken = set(connection.scalars(sa.select(programs.c.slug)))
+    numbered = (f"{wanted}-{number}" for number in itertools.count(2))
+    return next(slug for slug in itertools.chain([wanted], numbered) if slug not in taken)
+
+
+def add_program(connection: sa.Connection, details: Details, version: Version) -> Program:
+    if not is_slug(details.slug):
         raise ValueError("a slug is lower-case letters and digits, with hyphens between words")
-    insert = programs.insert().values(
-        slug=slug,
-        title=title,
-        introduction=introduction,
-        source=source,
-        created_at=datetime.now(UTC),
-    )
-    add_version(
-        connection, connection.execute(insert.returning(programs.c.id)).scalar_one(), version
-    )
+    insert = programs.insert().values(**_values(details), created_at=datetime.now(UTC))
+    program_id = connection.execute(insert.returning(programs.c.id)).scalar_one()
+    _insert_version(connection, program_id, 1, version)
+    return Program(**connection.execute(_BY_ID, {"key": program_id}).mappings().one())
 
 
-def add_version(connection: sa.Connection, program_id: int, version: Version) -> None:
-    latest = sa.select(sa.func.max(versions.c.number)).where(versions.c.program_id == program_id)
+def claim(connection: sa.Connection, program: Program) -> None:
+    """Begin a change. Raises OvertakenError if `program` is no longer how it stands."""
+    still_current = programs.c.id == program.id, programs.c.revision == program.revision
+    update = programs.update().where(*still_current).values(revision=program.revision + 1)
+    if not connection.execute(update).rowcount:
+        raise OvertakenError
+
+
+def set_details(connection: sa.Connection, program: Program) -> None:
+    _update(connection, program, **_values(program))
+
+
+def set_logo(connection: sa.Connection, program: Program, png: bytes | None) -> None:
+    digest = "" if png is None else hashlib.sha256(png).hexdigest()[:12]
+    _update(connection, program, logo=digest, logo_png=png)
+
+
+def load_logo(connection: sa.Connection, program: Program) -> bytes | None:
+    query = sa.select(programs.c.logo_png).where(programs.c.id == program.id)
+    png: bytes | None = connection.scalar(query)
+    return png
+
+
+def set_column_uses(connection: sa.Connection, program: Program, uses: str) -> None:
+    _update(connection, program, column_uses=uses)
+
+
+def load_column_uses(connection: sa.Connection, program: Program) -> str:
+    query = sa.select(programs.c.column_uses).where(programs.c.id == program.id)
+    return connection.scalar(query) or "[]"
+
+
+def add_version(connection: sa.Connection, program: Program, version: Version) -> None:
+    """`program` is at its latest version, which this one follows."""
+    if not program.phase(datetime.now(UTC)).shows_projects:
+        connection.execute(
+            versions.update().where(versions.c.id == program.version_id).values(withheld=True)
+        )
+    _insert_version(connection, program.id, program.version_number + 1, version)
+
+
+def set_corrections(connection: sa.Connection, program: Program, corrections: Corrections) -> None:
+    update = versions.update().where(versions.c.id == program.version_id)
+    connection.execute(update.values(corrections=corrections, edition=program.edition + 1))
+
+
+def delete_program(connection: sa.Connection, program: Program) -> None:
+    """With its versions and its log. Its responses must be deleted first, and on purpose."""
+    connection.execute(programs.delete().where(programs.c.id == program.id))
+
+
+def _insert_version(
+    connection: sa.Connection, program_id: int, number: int, version: Version
+) -> None:
     connection.execute(
         versions.insert().values(
             program_id=program_id,
-            number=(connection.scalar(latest) or 0) + 1,
+            number=number,
             content=version.model_dump_json(),
             created_at=datetime.now(UTC),
         )
     )
+
+
+def _update(connection: sa.Connection, program: Program, **values: object) -> None:
+    connection.execute(programs.update().where(programs.c.id == program.id).values(**values))
+
+
+def _values(details: Details) -> dict[str, Any]:
+    return {name: getattr(details, name) for name in _DETAILS}

@@ -11,8 +11,10 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from app import limits
 from app.money import to_units
 from app.scoring import Direction, Normalization
+from app.text import words
 
 SLIDER_MAX = 100
+_LINK = r"(?i:https?)://\S+"
 
 Money = Annotated[int, Field(ge=0)]
 """In minor units."""
@@ -41,7 +43,11 @@ class Project(_Frozen):
     group: str | None = None
     impacts: tuple[Impact, ...]
     """In the order of the version's criteria."""
-    attributes: dict[str, str] = {}
+    attributes: dict[str, str] = Field(default_factory=dict)
+    description: str = ""
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    link: str = Field(default="", pattern=f"^({_LINK})?$")
 
 
 class Version(_Frozen):
@@ -74,12 +80,24 @@ class Version(_Frozen):
         return self
 
 
+def attribute_names(projects: Iterable[Project]) -> list[str]:
+    return list(dict.fromkeys(name for project in projects for name in project.attributes))
+
+
+def is_link(text: str) -> bool:
+    return bool(re.fullmatch(_LINK, text))
+
+
+def rounded_impact(text: str) -> float:
+    """To the 15 digits that a spreadsheet keeps, so that a list survives a trip through one."""
+    return (float(text) if len(text) <= 15 else float(f"{float(text):.15g}")) + 0.0
+
+
 def criterion_keys(names: Iterable[str]) -> list[str]:
     """Each name in snake case, numbered where two would be the same."""
     keys: list[str] = []
     for name in names:
-        words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).lower())
-        key = stem = "_".join(words) or "criterion"
+        key = stem = "_".join(words(unicodedata.normalize("NFKC", name).lower())) or "criterion"
         number = 1
         while key in keys:
             number += 1

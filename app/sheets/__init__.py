@@ -1,1 +1,1 @@
-"""Files to tables, and tables to project lists."""
+"""Files to tables, tables to project lists, and back."""

@@ -1,151 +1,170 @@
-"""Works out which column is which."""
+"""What each column is for: a guess from its header and values, for a person to confirm."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
 
-from app import limits
-from app.errors import InputError, excerpt
-from app.sheets.numbers import read_number
-from app.sheets.table import Table
+from app.scoring import Direction
+from app.sheets import headers
+from app.sheets.derived import derived_columns
+from app.sheets.headers import SINGLE_ROLES, TAGS, Role
+from app.sheets.labels import graded, usual_numbers
+from app.sheets.numbers import is_blank, is_number, read_cell
+from app.sheets.table import Table, bare_header
+from app.text import folded
 
-# Whole headers that mark a role, the surest first.
-_USUAL_HEADERS = {
-    "id": ("id", "project id", "project number", "project no", "no"),
-    "name": ("name", "project name", "title", "project title", "project"),
-    "cost": ("cost", "project cost"),
-    "group": (
-        "group",
-        "alternative group",
-        "project group",
-        "group id",
-        "group number",
-        "group no",
-    ),
-}
-_COST_WORDS = {"cost", "costs", "price", "request", "requested", "amount", "budget", "estimate"}
-# A header with any other word, such as "Price of land", may not be the project's whole cost.
-_COST_QUALIFIERS = {"total", "estimated", "project", "capital", "funding", "funds", "usd", "npv"}
-_BENEFIT_WORDS = {"saving", "savings", "benefit", "benefits", "score", "per", "ratio"}
-# Numbers under a header with such a word are worked out from the scores, or place the project...
-_NOT_CRITERIA = {"id", "rank", "total", "ratio", "latitude", "longitude", "lat", "lon", "lng"}
-# ...and under one that ends like this, they label it.
-_LABEL = re.compile(
-    r"^(year|fy)\b|(?<!per )\b(objectid|fid|no|number|code|project|group|alternatives?"
-    r"|year|fy|district|ward|region|zip|phase)$"
-)
+Mark: TypeAlias = Literal["point", "comma"]
+
+SCALES = {"units": 1, "thousands": 10**3, "millions": 10**6, "billions": 10**9}
+
+_MOST_LABELS = 12
+_WEB_ADDRESS = re.compile(r"(https?://|www\.)\S+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Columns:
-    """Positions in a table."""
+class Use:
+    """One column in one role. Its JSON is stored with uploads, so new fields need defaults."""
 
-    id: int | None
-    name: int | None
-    cost: int
-    group: int | None
-    criteria: tuple[int, ...]
+    header: str
+    role: Role
+    direction: Direction = Direction.BENEFIT
+    labels: dict[str, float] = field(default_factory=dict)
+    """A criterion's numbers for words, by folded word."""
+    scale: int | None = None
+    """What to multiply costs by. None if nobody has said."""
+    scale_hint: str = ""
+    """The file's words about that, such as "in thousands", when the planner was asked."""
+    was_scaled: bool = False
+    """An earlier file's costs were not in units, so this one's may not be."""
+    decimal: Mark | None = None
+    """Settles whether "1,200" is over a thousand, if the file does not."""
 
-    def others(self, table: Table) -> dict[int, str]:
-        """The headers, by position, of the columns that have a header but no role."""
-        used = {self.id, self.name, self.cost, self.group, *self.criteria}
-        return {c: header for c, header in enumerate(table.headers) if header and c not in used}
 
+def guess_uses(table: Table, known: Sequence[Use] = (), taken: Collection[Role] = ()) -> list[Use]:
+    """A use for each column. One that is `known` by its header keeps that use.
 
-def choose_columns(
-    table: Table, named: Mapping[str, str], criteria: Sequence[str], also: Sequence[str] = ()
-) -> Columns:
-    """Take the columns that are `named` for a role or as `criteria`, and infer the others.
-
-    Columns in `also` are criteria besides those named or inferred.
+    The cost is left without a column when that would be a guess. So are the roles that are `taken`.
     """
-    roles = {role: find_column(table, header) for role, header in named.items()}
-    scored = [find_column(table, header) for header in criteria]
-    if len(set(scored)) < len(scored):
-        raise InputError("A column is named as a criterion twice. Name each only once.")
+    uses = _recalled(table, known)
+    filled = {*taken, *(use.role for use in uses.values())} & {*SINGLE_ROLES}
+    free = [column for column in range(len(table.headers)) if column not in uses]
+    guesses = {c: guess_alone(table.headers[c], table.samples[c], c in table.unnamed) for c in free}
 
-    def free() -> list[int]:
-        return [column for column in range(len(table.headers)) if column not in roles.values()]
+    costs = [column for column in free if guesses[column][0].role is Role.COST]
+    if len(costs) > 1 or not all(
+        headers.is_whole_cost(bare_header(table.headers[c])) for c in costs
+    ):
+        filled.add(Role.COST)
+    for column in sorted(free, key=lambda column: guesses[column][1]):
+        use = guesses[column][0]
+        uses[column] = replace(use, role=Role.ATTRIBUTE) if use.role in filled else use
+        filled |= {use.role} & {*SINGLE_ROLES}
+    untagged = [column for column in free if not headers.split_tag(table.headers[column])[1]]
+    scores = [column for column in untagged if uses[column].role is Role.CRITERION]
+    for column in derived_columns(table, scores, costs):
+        uses[column] = replace(uses[column], role=Role.ATTRIBUTE)
+    if Role.NAME not in filled:
+        _find_names(table, uses, untagged)
+    return [uses[column] for column in range(len(table.headers))]
 
-    def unique(column: int) -> int:
-        return find_column(table, table.headers[column])
 
-    for role, usual in _USUAL_HEADERS.items():
-        found = [c for header in usual for c in free() if _plain(table.headers[c]) == header]
-        if found and role not in roles:
-            roles[role] = unique(found[0])
-    if "cost" not in roles:
-        roles["cost"] = _only_cost_column(table, [c for c in free() if c not in scored])
-    scored = scored or [unique(column) for column in free() if _holds_scores(table, column)]
-    scored = list(dict.fromkeys([*scored, *(find_column(table, header) for header in also)]))
-    if not scored:
-        raise InputError("No column holds scores. Add one, or name it with --criterion.")
-    if len(scored) > limits.CRITERIA:
-        raise InputError(
-            "There are %(count)s criteria. Name at most %(most)s with --criterion.",
-            count=len(scored),
-            most=limits.CRITERIA,
+def guess_alone(header: str, values: Sequence[str], unnamed: bool = False) -> tuple[Use, int]:
+    """A column's use if it had no rivals, and how sure that is: 0 is the surest."""
+    name, tag = bare_header(header), headers.split_tag(header)[1]
+    labels = labels_in(values)
+    if tag:
+        return Use(header, *TAGS[tag], labels=_numbers_for(values)), 0
+    numeric = _is_numeric(values) or _share_a_unit(values)
+    role, rank = headers.usual_role(name) or (None, 0)
+    if role is Role.NAME and numeric and rank > 4:
+        role, rank = Role.ID, 99  # Numbers under "Project".
+    if unnamed or (not values and not headers.is_cost(name)):
+        role = Role.IGNORE
+    elif role in (Role.LATITUDE, Role.LONGITUDE) and not numeric:
+        role = Role.ATTRIBUTE
+    elif role is None and headers.is_cost(name) and not usual_numbers(labels or ["?"]):
+        role = Role.COST if numeric or headers.is_whole_cost(name) else Role.ATTRIBUTE
+    elif role is None and all(map(_WEB_ADDRESS.fullmatch, values)):
+        role, rank = Role.LINK, 99
+    elif role is None and (numeric or graded(labels)) and not headers.is_no_criterion(name):
+        role = Role.IGNORE if "phone" in headers.plain(name) else Role.CRITERION
+    elif role is None:
+        role = Role.IGNORE if headers.may_be_private(name) else Role.ATTRIBUTE
+    return Use(header, role, labels=_numbers_for(values)), rank
+
+
+def labels_in(values: Collection[str]) -> list[str]:
+    """The words among a column's values, if they are few enough to give each a number."""
+    found: dict[str, str] = {}
+    for text in dict.fromkeys(values):
+        if not is_blank(text) and read_cell(text) is None:
+            found.setdefault(folded(text), text)
+            if len(found) > _MOST_LABELS:
+                return []
+    usual = usual_numbers(found)
+    return [found[label] for label in sorted(found, key=lambda label: usual.get(label, 0))]
+
+
+def cost_candidates(table: Table) -> list[int]:
+    """The columns that look like a cost or, with none, all that hold numbers."""
+    numeric = [column for column, values in enumerate(table.samples) if _is_numeric(values)]
+    names = [bare_header(header) for header in table.headers]
+    costs = [c for c in numeric if headers.is_cost(names[c]) or headers.may_be_cost(names[c])]
+    return costs if any(headers.is_cost(names[column]) for column in costs) else numeric
+
+
+def by_role(table: Table, uses: Sequence[Use]) -> Mapping[Role, int]:
+    """The column for each role that takes only one."""
+    return {use.role: table.column(use.header) for use in uses if use.role in SINGLE_ROLES}
+
+
+def _numbers_for(values: Sequence[str]) -> dict[str, float]:
+    """Beside ratings of 1 to 5, "High" is not 100. A stray total does not make it so."""
+    numbers = sum(r is not None and not r.dash for r in map(read_cell, set(values)))
+    return usual_numbers(labels_in(values)) if 10 * numbers <= len(values) and numbers < 2 else {}
+
+
+def _is_numeric(values: Sequence[str]) -> bool:
+    """Half is enough, so that a typing slip is reported and does not change the column's role."""
+    return 2 * sum(map(is_number, values)) >= len(values) > 0
+
+
+def _share_a_unit(values: Sequence[str]) -> bool:
+    """As in "12 jobs", "40 jobs"."""
+    readings = [read_cell(text) for text in values[:50]]
+    units = Counter(reading.unit for reading in readings if reading is not None)
+    return len(readings) > 1 and 3 * max(units.values(), default=0) >= 2 * len(readings)
+
+
+def _recalled(table: Table, known: Sequence[Use]) -> dict[int, Use]:
+    """Earlier entries win, and an exact header wins over one that differs in case or spacing."""
+    uses: dict[int, Use] = {}
+    keys = [headers.header_key(header) for header in table.headers]
+    for use in known:
+        key = headers.header_key(use.header)
+        if use.header in table.headers:
+            column = table.headers.index(use.header)
+        elif keys.count(key) == 1:
+            column = keys.index(key)
+        else:
+            continue
+        is_second = use.role in SINGLE_ROLES and any(u.role is use.role for u in uses.values())
+        if column not in uses and not is_second:
+            labels = _numbers_for(table.samples[column]) | use.labels
+            uses[column] = replace(use, header=table.headers[column], labels=labels)
+    return uses
+
+
+def _find_names(table: Table, uses: dict[int, Use], free: list[int]) -> None:
+    """With no usual header for them, names are under one like "Facility name" or "Description"."""
+    for column in sorted(free, key=lambda column: uses[column].role is Role.DESCRIPTION):
+        use, values = uses[column], table.samples[column]
+        named = re.search(r"\b(name|title|description)$", headers.plain(use.header))
+        varied = 5 * len(set(values)) >= 4 * len(values) and sum(map(len, values)) < 150 * len(
+            values
         )
-    return Columns(
-        roles.get("id"), roles.get("name"), roles["cost"], roles.get("group"), tuple(scored)
-    )
-
-
-def find_column(table: Table, header: str) -> int:
-    """The column with exactly this header or, failing that, whatever its case and spacing."""
-    found = [column for column, text in enumerate(table.headers) if text == header] or [
-        column for column, text in enumerate(table.headers) if _plain(text) == _plain(header)
-    ]
-    if len(found) > 1:
-        raise InputError(
-            "More than one column matches “%(name)s”: %(headers)s. Use the exact header, or"
-            " rename one.",
-            name=excerpt(header),
-            headers=_listed(table, found),
-        )
-    if not found:
-        raise InputError(
-            "There is no column “%(name)s”. The columns are: %(headers)s.",
-            name=excerpt(header),
-            headers=_listed(table, range(len(table.headers))),
-        )
-    return found[0]
-
-
-def _only_cost_column(table: Table, columns: Sequence[int]) -> int:
-    found = [column for column in columns if _is_cost(table.headers[column])]
-    if len(found) == 1 and _words(table.headers[found[0]]) <= _COST_WORDS | _COST_QUALIFIERS:
-        return found[0]
-    raise InputError(
-        "Which column is the cost? Name one of these with --cost: %(headers)s.",
-        headers=_listed(table, found if len(found) > 1 else columns),
-    )
-
-
-def _is_cost(header: str) -> bool:
-    words = _words(header)
-    return bool(words & _COST_WORDS) and not words & _BENEFIT_WORDS
-
-
-def _holds_scores(table: Table, column: int) -> bool:
-    header = _plain(table.headers[column])
-    if not header or _LABEL.search(header) or _NOT_CRITERIA & _words(header) or _is_cost(header):
-        return False
-    cells = [row.cells[column] for row in table.rows if row.cells[column]]
-    numbers = sum(read_number(cell) is not None for cell in cells)
-    # Half is enough, so that a typing slip is reported and does not drop the criterion.
-    return numbers > 0 and 2 * numbers >= len(cells)
-
-
-def _plain(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", header.casefold().replace("#", " no ")))
-
-
-def _words(header: str) -> set[str]:
-    return set(_plain(header).split())
-
-
-def _listed(table: Table, columns: Sequence[int]) -> str:
-    return ", ".join(
-        f"“{excerpt(table.headers[column])}”" for column in columns if table.headers[column]
-    )
+        if use.role in (Role.ATTRIBUTE, Role.DESCRIPTION) and named and varied:
+            uses[column] = replace(use, role=Role.NAME)
+            return

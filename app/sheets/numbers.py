@@ -1,17 +1,141 @@
-"""Reads a cell as an exact number."""
+"""Reads one cell as an exact number, in each way that it could be meant."""
 
 import re
+import unicodedata
 from decimal import Decimal
+from typing import NamedTuple
 
-# Commas must group thousands, so that "1,5" is refused and never read as 15.
-_NUMBER = re.compile(
-    r"[-+]?\$?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII
+from babel.numbers import is_currency
+
+from app import limits
+from app.errors import InputError, excerpt
+from app.money import is_amount
+from app.programs.version import rounded_impact
+
+_PLAIN = re.compile(r"-?[0-9]+(?:\.([0-9]+))?")
+_SYMBOL = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₪₱₺₽₫฿₦₴]|[A-Z]{3}(?![A-Za-z])|kr\.?|zł|Kč)"
+_PARTS = re.compile(
+    rf"(?P<before>[-+(]?) ?(?P<symbol>{_SYMBOL})? ?(?P<between>[-+(]?) ?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
+    r"(?P<inside>\)?) ?(?P<size>(?i:thousands?|millions?|billions?|mio|mln|mn|bn)\b\.?"
+    r"|(?:MM|[kKMBmb])\b)? ?(?P<unit>[^\d\s().,+-][^\d()]{0,19}?)? ?(?P<after>[-)]?)"
 )
+_DASH = re.compile(rf"\(? ?({_SYMBOL})? ?\(?--?\)? ?({_SYMBOL})? ?\)?")
+_SIZES = {"k": 3, "t": 3, "m": 6, "b": 9}
+_SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
+_TYPOGRAPHY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
+_BLANKS = {"", "n/a", "na", "n.a.", "#n/a", "<na>", "null", "<null>", "(null)", "nan", "(blank)"}
+_MONEY_WORDS = {"dollar", "dollars", "euro", "euros", "pounds", "usd", "eur", "gbp"}
+
+
+def _notation(mark: str, separators: str) -> re.Pattern[str]:
+    """Digits in threes, or in India's twos. "1,5" is never fifteen."""
+    grouped = rf"[1-9]\d{{0,2}}(?P<s>[{separators}])(?:\d{{3}}(?P=s))*\d{{3}}"
+    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
+    return re.compile(rf"(?P<whole>{grouped}{indian}|\d*)(?:[{mark}](?P<fraction>\d*))?")
+
+
+_WITH_POINT, _WITH_COMMA = _notation(".", ", '"), _notation(",", ". '")
+
+
+class Reading(NamedTuple):
+    """Its values are text that both `float` and `Decimal` take."""
+
+    point: str | None
+    """The value if the decimal mark is a point, or None if it cannot be."""
+    comma: str | None
+    unit: str = ""
+    """A currency, "%", or a word such as "jobs"."""
+    sized: bool = False
+    """It has its own "million" or "k"."""
+    dash: bool = False
+    """An accountant's zero."""
+
+
+def is_blank(text: str) -> bool:
+    return text.lower() in _BLANKS
+
+
+def is_money(unit: str) -> bool:
+    if len(unit) == 3 and unit.isalpha() and unit.isupper():
+        return is_currency(unit)
+    return unit.lower() in _MONEY_WORDS or bool(re.fullmatch(_SYMBOL, unit))
+
+
+def is_number(text: str) -> bool:
+    """Whether it plainly is one. "12 jobs" might be, and "12 Main" is not."""
+    reading = read_cell(text)
+    return reading is not None and (reading.unit in ("", "%") or is_money(reading.unit))
+
+
+def read_cell(text: str, *, money: bool = False) -> Reading | None:
+    """Outside `money`, "500 m" may be metres, so only a capital M means millions."""
+    if plain := _PLAIN.fullmatch(text):
+        if plain[1] is None:
+            return Reading(text, text)
+        if len(plain[1]) != 3:
+            return Reading(text, None)
+    if len(text) > 60:
+        return None
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).split())
+    if dash := _DASH.fullmatch(text):
+        unit = dash[1] or dash[2] or ""
+        return Reading("0", "0", unit, dash=True) if not unit or is_money(unit) else None
+    parts = _PARTS.fullmatch(text.removeprefix("'"))
+    if parts is None:
+        return None
+    sign = _SIGNS.get("".join(parts.group("before", "between", "inside", "after")))
+    symbol, size, unit = parts["symbol"] or "", parts["size"] or "", parts["unit"] or ""
+    if size in ("m", "b") and not (money or symbol or is_money(unit)):
+        size, unit = "", f"{size} {unit}".strip()
+    if sign is None or (symbol and not (is_money(symbol) and (not unit or is_money(unit)))):
+        return None
+    power = int(parts["exponent"] or 0) + _SIZES.get(size[:1].lower(), 0) - 2 * (unit == "%")
+    point, comma = (_value(way, parts["digits"], sign, power) for way in (_WITH_POINT, _WITH_COMMA))
+    if point and comma and point != comma and (parts["exponent"] or size):
+        # Nobody writes thousands as "1.250e3" or "$1.250M". But "1,250k" may be meant.
+        comma = None if "." in parts["digits"] else comma
+    return Reading(point, comma, unit or symbol, bool(size)) if point or comma else None
+
+
+def _value(notation: re.Pattern[str], digits: str, sign: str, power: int) -> str | None:
+    found = notation.fullmatch(digits)
+    if found is None:
+        return None
+    whole = "".join(filter(str.isdigit, found["whole"])) or "0"
+    return f"{sign}{whole}.{found['fraction'] or 0}e{power}"
 
 
 def read_number(text: str) -> Decimal | None:
-    """The value of a number such as -12.5, 3e9 or $1,200,000; None for anything else."""
-    text = text.strip()
-    if not _NUMBER.fullmatch(text):
+    """A number that someone typed, such as -12.5, 3e9, $1,200,000 or 2.5M. None for the rest."""
+    reading = read_cell(text.strip(), money=True)
+    if reading is None or reading.point is None or reading.dash:
         return None
-    return Decimal(text.replace("$", "").replace(",", ""))
+    if reading.unit not in ("", "%") and not is_money(reading.unit):
+        return None
+    return Decimal(reading.point)
+
+
+def read_amount(text: str) -> Decimal:
+    """A cost or a budget that someone typed, in currency units."""
+    amount = read_number(text)
+    # In much of the world, "500.000" is half a million.
+    in_doubt = re.fullmatch(r"\D*[1-9]\d{0,2}\.\d{3}\W*", text)
+    if amount is None or in_doubt or "%" in text or amount < 0:
+        raise InputError(
+            "“%(text)s” is not an amount. Write it like 1,200,000.50 or 1.2M.", text=excerpt(text)
+        )
+    if not is_amount(amount):
+        raise InputError(
+            "“%(text)s” is too large. Enter at most %(most)s.",
+            text=excerpt(text),
+            most=f"{limits.MONEY:,}",
+        )
+    return amount
+
+
+def read_impact(text: str) -> float | None:
+    """An impact that someone typed, if it is one."""
+    number = read_number(text)
+    impact = None if number is None else rounded_impact(str(number))
+    return impact if impact is not None and abs(impact) <= limits.IMPACT else None

@@ -1,131 +1,275 @@
-"""Reads a table's rows as projects, and reports every problem at once."""
+"""Reads a table's rows as projects, and finds every problem at once."""
 
-import re
-from collections.abc import Callable, Collection
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from app import limits
 from app.errors import InputError, excerpt
-from app.money import is_amount, to_minor, to_units
-from app.programs.version import Project
-from app.sheets.columns import Columns
-from app.sheets.numbers import read_number
-from app.sheets.table import Row, Table
+from app.money import to_minor, to_units
+from app.programs.checks import Caution
+from app.programs.version import Criterion, Project, criterion_keys, is_link
+from app.sheets.columns import Mark, Use, by_role
+from app.sheets.grid import Row, too_many_projects
+from app.sheets.headers import Role, split_tag
+from app.sheets.numbers import is_blank, is_money, read_cell
+from app.sheets.table import Table
+from app.sheets.totals import Kind, classify
+from app.sheets.values import Values, read_costs, read_impacts
+from app.text import counted, folded, one_line
 
-_PROBLEMS_SHOWN = 20
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE)
+_LEFT_OUT = {Kind.TOTAL: "a total", Kind.NOTE: "a heading or note"}
+_DEGREES = {Role.LATITUDE: 90, Role.LONGITUDE: 180}
+
+
+class BadRow(NamedTuple):
+    row: Row
+    problems: dict[int | None, str]
+    """By column, or None for the row as a whole."""
+
+
+class LeftOut(NamedTuple):
+    row: Row
+    reason: str
 
 
 @dataclass(frozen=True)
 class ProjectList:
+    criteria: tuple[Criterion, ...]
     projects: tuple[Project, ...]
-    blank_impacts: int
-    """How many impacts were blank, and count as 0."""
-    rounded_costs: int
-    """How many costs had fractions of a minor unit."""
+    """From the rows that have no problem."""
+    row_numbers: list[int]
+    """One for each project."""
+    bad_rows: list[BadRow]
+    left_out: list[LeftOut]
+    cautions: list[Caution]
+    has_ids: bool
 
 
 def read_projects(
-    table: Table, columns: Columns, currency: str, reversed_columns: Collection[int] = ()
+    table: Table, uses: Sequence[Use], marks: Mapping[str, Mark], currency: str
 ) -> ProjectList:
-    problems = _identity_problems(table, columns)
+    """`marks` comes from `questions.settle`, which must have left no question open."""
+    return _Reader(table, uses, marks, currency).read()
 
-    def read(row: Row, column: int, reader: Callable[[str], Decimal]) -> Decimal:
-        try:
-            return reader(row.cells[column])
-        except InputError as error:
-            problems.append((row.number, f"“{excerpt(table.headers[column])}”: {error}"))
-            return Decimal(0)
 
-    readers = {
-        c: _read_reversed if c in reversed_columns else _read_impact for c in columns.criteria
-    }
-    amounts = [read(row, columns.cost, read_amount) for row in table.rows]
-    impacts = [tuple(float(read(row, *reader)) for reader in readers.items()) for row in table.rows]
-    _raise_any(problems)
-    costs = [to_minor(amount, currency) for amount in amounts]
-    if to_units(sum(costs), currency) > limits.MONEY:
-        raise InputError(
-            "The costs add up to more than %(most)s. Check their unit.", most=f"{limits.MONEY:,}"
+def group_label(text: str) -> str | None:
+    """Two projects whose group is "none" or "-" are not alternatives to each other."""
+    reading = read_cell(text)
+    absent = is_blank(text) or folded(text) in ("none", "no") or (reading and reading.dash)
+    return None if absent or (text.startswith("#") and text.endswith("!")) else one_line(text)
+
+
+class _Reader:
+    def __init__(
+        self, table: Table, uses: Sequence[Use], marks: Mapping[str, Mark], currency: str
+    ) -> None:
+        self.table, self.uses, self.marks, self.currency = table, uses, marks, currency
+        self.columns = by_role(table, uses)
+        self.cost_use = next(use for use in uses if use.role is Role.COST)
+        self.costs = read_costs(table, self.cost_use, marks[self.cost_use.header])
+        self.scored = [use for use in uses if use.role is Role.CRITERION]
+        self.impacts = [read_impacts(table, use, marks[use.header]) for use in self.scored]
+        self.kinds = classify(
+            table,
+            self.columns.get(Role.ID),
+            self.columns.get(Role.NAME),
+            self.costs.values,
+            [column.values for column in self.impacts],
+        )
+        self.listed = [p for p, kind in enumerate(self.kinds) if kind not in _LEFT_OUT]
+        if len(self.listed) > limits.PROJECTS:
+            raise too_many_projects()
+        self.problems = self._problems()
+        self.kept = [position for position in self.listed if position not in self.problems]
+        self.cautions: list[Caution] = []
+
+    def read(self) -> ProjectList:
+        rows = self.table.rows
+        left_out = [LeftOut(row, "a repeated header") for row in self.table.repeated_headers]
+        left_out += [
+            LeftOut(rows[p], _LEFT_OUT[k]) for p, k in enumerate(self.kinds) if k in _LEFT_OUT
+        ]
+        projects = self._projects()
+        self._caution_of_rows()
+        return ProjectList(
+            self._criteria(),
+            projects,
+            [rows[position].number for position in self.kept],
+            [BadRow(rows[p], self.problems[p]) for p in self.listed if p in self.problems],
+            sorted(left_out, key=lambda entry: entry.row.number),
+            self.cautions,
+            Role.ID in self.columns,
         )
 
-    others = columns.others(table)
-    spellings: dict[str, str] = {}  # "Bridge" and "bridge" are one group.
-    projects = []
-    for index, row in enumerate(table.rows):
-        project_id, group = _cell(row, columns.id) or str(index + 1), _cell(row, columns.group)
-        projects.append(
-            Project(
-                id=project_id,
-                name=_cell(row, columns.name) or f"Project {project_id}",
-                cost=costs[index],
-                group=spellings.setdefault(" ".join(group.casefold().split()), group) or None,
-                impacts=impacts[index],
-                attributes={name: row.cells[c] for c, name in others.items() if row.cells[c]},
+    def _problems(self) -> dict[int, dict[int | None, str]]:
+        table, cost_column = self.table, self.columns[Role.COST]
+        problems: dict[int, dict[int | None, str]] = defaultdict(dict)
+        read: list[Values[Decimal] | Values[float]] = [self.costs, *self.impacts]
+        for use, values in zip([self.cost_use, *self.scored], read, strict=True):
+            column = table.column(use.header)
+            for position, text in values.problems.items():
+                problems[position].setdefault(column, text)
+        for position in self.listed:
+            number = table.rows[position].number
+            if number in table.too_long:
+                problems[position] = {
+                    None: "This row has more cells than there are headers. Put quotes around a"
+                    " value that has the separator in it, or add a header."
+                }
+            elif self.kinds[position] is Kind.NAMELESS:
+                problems[position][None] = (
+                    "This row has no name or id. Give it one, or remove it if it is not a project."
+                )
+            elif (number, cost_column) in table.grid.merged:
+                problems[position][cost_column] = (
+                    "The cost is merged with the row above. Give each project its own."
+                )
+        return dict(problems)
+
+    def _criteria(self) -> tuple[Criterion, ...]:
+        names = [split_tag(use.header)[0] for use in self.scored]
+        units = [c.unit if c.unit != "%" else "" for c in self.impacts]
+        return tuple(
+            Criterion(
+                key=key,
+                name=name,
+                direction=use.direction,
+                unit=self.currency if is_money(unit) else unit,
+            )
+            for key, name, use, unit in zip(
+                criterion_keys(names), names, self.scored, units, strict=True
             )
         )
-    return ProjectList(
-        tuple(projects),
-        blank_impacts=sum(not row.cells[c] for row in table.rows for c in columns.criteria),
-        rounded_costs=sum(to_units(c, currency) != a for c, a in zip(costs, amounts, strict=True)),
-    )
 
-
-def read_amount(text: str) -> Decimal:
-    """A cost or a budget, in currency units."""
-    if not text:
-        raise InputError("The amount is missing. Enter one, or 0 if there is none.")
-    amount = read_number(text)
-    if amount is None or not is_amount(amount):
-        raise InputError(
-            "“%(text)s” is not an amount from 0 to %(most)s. Write it like 1200000.50.",
-            text=excerpt(text),
-            most=f"{limits.MONEY:,}",
+    def _projects(self) -> tuple[Project, ...]:
+        ids, names = self._ids(), map(one_line, self._texts(Role.NAME))
+        spellings: dict[str, str] = {}  # "Bridge" and "bridge" are one group.
+        groups = (group_label(text) if text else None for text in self._texts(Role.GROUP))
+        attributes = {
+            split_tag(use.header)[0]: self.table.texts(self.table.column(use.header))
+            for use in self.uses
+            if use.role is Role.ATTRIBUTE
+        }
+        costs, descriptions, links = (
+            self._minor_costs(),
+            self._texts(Role.DESCRIPTION),
+            self._links(),
         )
-    return amount
+        latitudes, longitudes = map(self._degrees, _DEGREES)
+        return tuple(
+            Project(
+                id=ids[n],
+                name=name or (f"Project {ids[n]}" if ids[n].isdigit() else ids[n]),
+                description=descriptions[n],
+                cost=costs[n],
+                group=group and spellings.setdefault(folded(group), group),
+                impacts=tuple(column.values[p] or 0.0 for column in self.impacts),
+                attributes={key: texts[p] for key, texts in attributes.items() if texts[p]},
+                latitude=latitudes[n],
+                longitude=longitudes[n],
+                link=links[n],
+            )
+            for n, (p, name, group) in enumerate(zip(self.kept, names, groups, strict=True))
+        )
 
+    def _texts(self, role: Role) -> list[str]:
+        """One for each project."""
+        if role not in self.columns:
+            return [""] * len(self.kept)
+        texts = self.table.texts(self.columns[role])
+        return [texts[position] for position in self.kept]
 
-def _read_impact(text: str) -> Decimal:
-    impact = read_number(text or "0")
-    if impact is None:
-        raise InputError("“%(text)s” is not a number. Write it like -12.5.", text=excerpt(text))
-    if abs(float(impact)) > limits.IMPACT:
-        raise InputError("“%(text)s” is too large. Use a larger unit.", text=excerpt(text))
-    return impact
+    def _ids(self) -> list[str]:
+        """Distinct. A row with a problem keeps its place, so that mending it renumbers nothing."""
+        place = {position: str(n) for n, position in enumerate(self.listed, 1)}
+        if Role.ID not in self.columns:
+            return [place[position] for position in self.kept]
+        given = [one_line(text) for text in self._texts(Role.ID)]
+        counts, seen, ids = Counter(given), Counter[str](), []
+        for position, text in zip(self.kept, given, strict=True):
+            stem = candidate = text or f"Row {self.table.rows[position].number}"
+            seen[stem] += 1
+            while (candidate == text and seen[stem] > 1) or (
+                candidate != text and counts[candidate]
+            ):
+                candidate = f"{stem} ({seen[stem]})"
+                seen[stem] += bool(counts[candidate])
+            ids.append(candidate)
+        self._caution(
+            "Some ids are repeated. The later ones get a number, as in “7 (2)”. Check that no"
+            " project is listed twice.",
+            [bool(text) and counts[text] > 1 for text in given],
+        )
+        self._caution("Some ids are missing, so the row stands in.", [not text for text in given])
+        return ids
 
+    def _minor_costs(self) -> list[int]:
+        amounts = [self.costs.values[position] or Decimal(0) for position in self.kept]
+        costs = [to_minor(amount, self.currency) for amount in amounts]
+        if to_units(sum(costs), self.currency) > limits.MONEY:
+            raise InputError(
+                "The costs add up to more than %(most)s. Check their unit.",
+                most=f"{limits.MONEY:,}",
+            )
+        self._caution(
+            "Some costs have more decimal places than the currency, and are rounded.",
+            [to_units(c, self.currency) != a for c, a in zip(costs, amounts, strict=True)],
+        )
+        if self.costs.sized:
+            self._caution(
+                "Some costs are under 1,000, though others are written like “2.5M” or “300k”."
+                " Check that they have not lost their letter.",
+                [0 < amount < 1000 for amount in amounts],
+            )
+        return costs
 
-def _read_reversed(text: str) -> Decimal:
-    if not text:
-        raise InputError("Lower is better here, so a blank would count as the best. Enter a value.")
-    return _read_impact(text)
+    def _links(self) -> list[str]:
+        texts = ["" if is_blank(text) else text for text in self._texts(Role.LINK)]
+        links = [f"https://{text}" if text.lower().startswith("www.") else text for text in texts]
+        self._caution(
+            "Some links do not start with https://, and are left empty.",
+            [bool(link) and not is_link(link) for link in links],
+        )
+        return [link if is_link(link) else "" for link in links]
 
+    def _degrees(self, role: Role) -> list[float | None]:
+        use = next((use for use in self.uses if use.role is role), None)
+        if use is None:
+            return [None] * len(self.kept)
+        column, most = (
+            read_impacts(self.table, Use(use.header, role), self.marks[use.header]),
+            _DEGREES[role],
+        )
+        values = [column.values[position] for position in self.kept]
+        bad = [
+            p in column.problems or abs(v or 0) > most
+            for p, v in zip(self.kept, values, strict=True)
+        ]
+        self._caution(
+            f"Some values of the {role} are not decimal degrees from −{most} to {most}, and are"
+            " left empty.",
+            bad,
+        )
+        return [None if is_bad else value for value, is_bad in zip(values, bad, strict=True)]
 
-def _identity_problems(table: Table, columns: Columns) -> list[tuple[int, str]]:
-    """Rows that are not one distinct project."""
-    problems = []
-    first_rows: dict[str, int] = {}
-    for row in table.rows:
-        project_id = _cell(row, columns.id)
-        first = first_rows.setdefault(project_id, row.number)
-        if any(map(_TOTAL.fullmatch, (row.cells[0], project_id, _cell(row, columns.name)))):
-            problems.append((row.number, "This is a total, not a project. Remove the row."))
-        elif columns.id is not None and not project_id:
-            problems.append((row.number, "The id is missing. Give the project one."))
-        elif project_id and first != row.number:
-            repeated = f"The id “{excerpt(project_id)}” is also on row {first}."
-            problems.append((row.number, f"{repeated} Give each project its own."))
-    return problems
+    def _caution_of_rows(self) -> None:
+        for use, column in zip(self.scored, self.impacts, strict=True):
+            blank = [column.values[position] is None for position in self.kept]
+            self._caution(
+                f"“{excerpt(use.header)}” has {counted(sum(blank), 'blank')}, counted as 0.", blank
+            )
+        self._caution(
+            "Some rows look like totals, but are kept as projects. Remove any that are totals.",
+            [self.kinds[position] is Kind.LIKE_A_TOTAL for position in self.kept],
+        )
+        self._caution(
+            "Some rows have fewer cells than there are headers. The last ones count as blank.",
+            [self.table.rows[position].number in self.table.too_short for position in self.kept],
+        )
 
-
-def _raise_any(problems: list[tuple[int, str]]) -> None:
-    problems.sort(key=lambda problem: problem[0])
-    lines = [f"Row {number}: {text}" for number, text in problems[:_PROBLEMS_SHOWN]]
-    if len(problems) > _PROBLEMS_SHOWN:
-        lines.append(f"…and {len(problems) - _PROBLEMS_SHOWN:,} more.")
-    if lines:
-        raise InputError("\n".join(lines))
-
-
-def _cell(row: Row, column: int | None) -> str:
-    return "" if column is None else row.cells[column]
+    def _caution(self, text: str, applies: Sequence[bool]) -> None:
+        if any(applies):
+            self.cautions.append(Caution(text, [n for n, yes in enumerate(applies) if yes]))

@@ -1,5 +1,7 @@
 """The JSON routes."""
 
+from datetime import UTC, datetime
+
 from fastapi import APIRouter, Response
 
 from app.money import to_json
@@ -9,7 +11,11 @@ from app.web import schemas
 from app.web.services import Opened, ServicesDep
 
 router = APIRouter(
-    prefix="/api/v1/programs/{slug}", responses={404: {"description": "No such program."}}
+    prefix="/api/v1/programs/{slug}",
+    responses={
+        403: {"description": "Not open yet, or closed to responses."},
+        404: {"description": "No such program."},
+    },
 )
 
 
@@ -62,6 +68,10 @@ def _program_object(opened: Opened) -> schemas.ProgramObject:
         title=program.title,
         introduction=program.introduction,
         source=program.source,
+        state=program.phase(datetime.now(UTC)).value,
+        time_zone=program.time_zone,
+        opens_at=program.opens_at,
+        closes_at=program.closes_at,
         version=program.version_number,
         currency=version.currency,
         budget=to_json(version.starting_budget, version.currency),
@@ -77,6 +87,10 @@ def _program_object(opened: Opened) -> schemas.ProgramObject:
                 group=project.group,
                 impacts=dict(zip(keys, project.impacts, strict=True)),
                 attributes=project.attributes,
+                description=project.description,
+                latitude=project.latitude,
+                longitude=project.longitude,
+                link=project.link,
             )
             for project in version.projects
         ],

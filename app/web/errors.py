@@ -9,8 +9,13 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
+from app.accounts.passwords import BusyError
 from app.errors import InputError, excerpt
+from app.programs.store import OvertakenError
+from app.web.pages import holding_page
+from app.web.planner.guard import SignInNeededError, ask_to_sign_in, in_workspace
 from app.web.rendering import render
+from app.web.services import NotOpenYetError
 
 _log = logging.getLogger(__name__)
 _PROBLEMS_SHOWN = 20
@@ -33,9 +38,32 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     def malformed(request: Request, error: RequestValidationError) -> Response:
+        if not _wants_json(request):  # A page takes nothing typed but the numbers in its address.
+            return refused(request, HTTPException(404))
         # FastAPI's own handler echoes the input, and fails when that is NaN.
         problems = [(p["loc"], p["msg"], p["type"]) for p in error.errors()[:_PROBLEMS_SHOWN]]
         return _invalid(request, problems)
+
+    @app.exception_handler(NotOpenYetError)
+    def not_open_yet(request: Request, error: NotOpenYetError) -> Response:
+        if _wants_json(request) or request.method == "POST":
+            return _answer(request, 403, "This program is not open yet. Come back when it opens.")
+        return holding_page(error.program)
+
+    @app.exception_handler(SignInNeededError)
+    def sign_in_needed(request: Request, _: SignInNeededError) -> Response:
+        return ask_to_sign_in(request)
+
+    @app.exception_handler(OvertakenError)
+    @app.exception_handler(sa.exc.IntegrityError)
+    def overtaken(request: Request, _: Exception) -> Response:
+        message = "Someone else changed this at the same moment. Reload this page to try again."
+        return _answer(request, 409, message)
+
+    @app.exception_handler(BusyError)
+    def busy(request: Request, _: BusyError) -> Response:
+        message = "Many people are signing in just now. Wait a moment, then try again."
+        return _answer(request, 503, message, headers={"Retry-After": "5"})
 
     @app.exception_handler(sa.exc.DBAPIError)
     @app.exception_handler(sa.exc.TimeoutError)
@@ -64,10 +92,20 @@ def _answer(
     detail: object = None,
     headers: Mapping[str, str] | None = None,
 ) -> Response:
-    if request.scope["path"].startswith(("/api/", "/healthz")):
+    if _wants_json(request):
         content = json.dumps({"detail": detail or message})
         return Response(content, status, headers, media_type="application/json")
-    submitting = request.method == "POST"
-    page = render("error.html", status, status=status, message=message, submitting=submitting)
+    page = render(
+        "error.html",
+        status,
+        status=status,
+        message=message,
+        submitting=request.method == "POST",
+        in_workspace=in_workspace(request),
+    )
     page.headers.update(headers or {})
     return page
+
+
+def _wants_json(request: Request) -> bool:
+    return bool(request.scope["path"].startswith(("/api/", "/healthz")))

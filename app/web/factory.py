@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
 from importlib.metadata import version
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 
 from app import limits
@@ -12,6 +12,9 @@ from app.settings import Settings, load_settings
 from app.solver import warm_up
 from app.web import api, assets, errors, health, public
 from app.web.headers import SafetyHeaders
+from app.web.planner import routes as planner
+from app.web.planner.guard import guard
+from app.web.planner.importer import Importer
 from app.web.services import Services
 
 
@@ -32,12 +35,14 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         docs_url=None,  # Both documentation pages load from a CDN.
         redoc_url=None,
         max_body_size=limits.REQUEST_BYTES,
+        dependencies=[Depends(guard)],  # On every route, so that none under /admin can forget it.
     )
     app.state.services = services
+    app.state.importer = Importer(services.database)
     app.add_middleware(GZipMiddleware, compresslevel=4)
     app.add_middleware(SafetyHeaders)
     errors.install(app)
     assets.install(app)
-    for router in public.router, api.router, health.router:
+    for router in public.router, api.router, health.router, planner.router:
         app.include_router(router)
     return app

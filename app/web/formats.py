@@ -4,6 +4,7 @@ import math
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 from babel import Locale, dates, numbers
 
@@ -76,8 +77,15 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share < 0.005 else f"{math.floor(100 * share + 0.5)}%"
 
 
-def moment(time: datetime) -> str:
-    return dates.format_datetime(time, "MMMM d, y, h:mm a 'UTC'", locale=_LOCALE)
+def moment(time: datetime, time_zone: str) -> str:
+    local = time.astimezone(ZoneInfo(time_zone))
+    return f"{dates.format_datetime(local, 'MMMM d, y, h:mm a', locale=_LOCALE)} {_zone(local)}"
+
+
+def _zone(local: datetime) -> str:
+    """Such as "PDT", or "UTC-03" for a zone with no letters of its own."""
+    name = local.tzname() or ""
+    return name if name.isalpha() else f"UTC{name}"
 
 
 def _compact(amount: Decimal) -> str:

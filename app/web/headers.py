@@ -41,5 +41,5 @@ async def same_origin(request: Request) -> None:
         allowed = origin is None or origin.partition("://")[2] == request.headers.get("host")
     if not allowed:
         raise HTTPException(
-            403, "This form was sent from another site. Open the program's page and submit there."
+            403, "This form was sent from another site. Open the page here, and send it again."
         )

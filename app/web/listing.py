@@ -1,7 +1,6 @@
 """How a version's projects are ordered, grouped and searched on a page."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.programs.prepared import Mask, Prepared
+from app.text import unaccented
 
 _SEPARATOR = re.compile(r"\s*(?:—|–|:| - )\s*")
 
@@ -27,7 +27,7 @@ class Listing:
     def __init__(self, prepared: Prepared) -> None:
         projects = prepared.version.projects
         self._by_cost = np.argsort(-prepared.costs, kind="stable")
-        self._searched = [_folded(" ".join([p.name, *p.attributes.values()])) for p in projects]
+        self._searched = [unaccented(" ".join([p.name, *p.attributes.values()])) for p in projects]
 
         members = defaultdict(list)
         for row in self._by_cost.tolist():
@@ -48,7 +48,7 @@ class Listing:
     def matching(self, search: str) -> Mask:
         """The projects whose name or attributes hold every word, whatever its case or accents."""
         found = np.ones(len(self._searched), np.bool_)
-        for word in set(_folded(search).split()):
+        for word in set(unaccented(search).split()):
             found &= np.array([word in text for text in self._searched], np.bool_)
         return found
 
@@ -68,10 +68,3 @@ def _group(label: str, names: dict[int, str]) -> Group:
     if shared and all(len(part) == 2 and part[0] == shared and part[1] for part in parts):
         return Group(shared, rows, {row: part[1] for row, part in zip(names, parts, strict=True)})
     return Group(None if label.isdigit() else label, rows, names)
-
-
-def _folded(text: str) -> str:
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    if decomposed.isascii():
-        return decomposed
-    return "".join(char for char in decomposed if not unicodedata.combining(char))

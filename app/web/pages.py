@@ -1,13 +1,14 @@
 """Gathers what each public template needs."""
 
 from collections.abc import Mapping
+from datetime import UTC, datetime
 
 import numpy as np
 from fastapi.responses import HTMLResponse
 
 from app.participation.responses import Response
 from app.programs.choice import Choice, offered_budgets, starting_choice
-from app.programs.store import Program
+from app.programs.program import Phase, Program
 from app.programs.version import Version
 from app.scoring import rescale
 from app.web.method_view import method_view
@@ -67,7 +68,7 @@ def standing_fragment(
     version, submitted = opened.loaded.version, _submitted_choice(opened, response)
     return render(
         "public/_standing.html",
-        home=f"/p/{opened.program.slug}",
+        home=opened.home,
         **_standing_context(version, read_form(version, fields).choice, response, submitted),
     )
 
@@ -81,45 +82,52 @@ def method_page(opened: Opened, fields: Mapping[str, str]) -> HTMLResponse:
     return render(
         "public/how.html",
         422 if form.problems else 200,
-        **_context(opened.program, opened.loaded, choice),
+        **_context(opened, choice),
         problems=form.problems,
         starting=choice.weights == starting_choice(version).weights,
         view=method_view(opened.loaded, choice, read_count(fields.get("page"))),
     )
 
 
-def receipt_page(
-    program: Program, loaded: LoadedVersion, response: Response, *, own: bool
-) -> HTMLResponse:
+def holding_page(program: Program) -> HTMLResponse:
+    """For a program that is published, and opens later."""
+    return render("public/holding.html", program=program, home=f"/p/{program.slug}")
+
+
+def receipt_page(opened: Opened, response: Response, *, own: bool, outdated: bool) -> HTMLResponse:
     """What was stored, against the version that it was stored with. Nothing is solved again."""
+    loaded = opened.loaded
     choice = _choice_of(response, loaded)
     funded = np.zeros(len(loaded.version.projects), np.bool_)
     funded[[loaded.prepared.row_of[project_id] for project_id in response.package]] = True
     rows = loaded.listing.dearest_first(funded)[:_RECEIPT_ROWS].tolist()
     return render(
         "public/receipt.html",
-        **_context(program, loaded, choice),
+        **_context(opened, choice),
         response=response,
         own=own,
-        outdated=response.version_id != program.version_id,
+        outdated=outdated,
         shares=rescale(choice.weights).tolist(),
         segments=budget_segments(loaded, funded, response.budget, np.zeros_like(funded)),
         projects=[loaded.version.projects[row] for row in rows],
     )
 
 
-def _context(program: Program, loaded: LoadedVersion, choice: Choice) -> dict[str, object]:
+def _context(opened: Opened, choice: Choice) -> dict[str, object]:
+    loaded = opened.loaded
     return {
-        "program": program,
+        "program": opened.program,
+        "preview": opened.preview,
+        "is_open": opened.preview or opened.program.phase(datetime.now(UTC)) is Phase.OPEN,
         "version": loaded.version,
         "formats": loaded.formats,
-        "home": f"/p/{program.slug}",
+        "home": opened.home,
         "query": query_string(loaded.version, choice),
     }
 
 
 def _package_context(opened: Opened, form: PageForm) -> dict[str, object]:
-    return _context(opened.program, opened.loaded, form.choice) | {
+    return _context(opened, form.choice) | {
         "form": form,
         "view": package_view(opened.loaded, form),
         "few_rows": FEW_ROWS,

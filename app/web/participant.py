@@ -5,7 +5,7 @@ import secrets
 
 from fastapi import Request, Response
 
-from app.programs.store import Program
+from app.programs.program import Program
 
 _COOKIE = "weighpoint_token"
 _TOKEN = re.compile(r"[\w-]{32}", re.ASCII)

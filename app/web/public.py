@@ -1,13 +1,15 @@
 """The participant's routes."""
 
+from datetime import UTC, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
 from app.participation.responses import find_by_receipt
-from app.programs.store import titles_by_slug
-from app.web import pages
+from app.programs import store
+from app.programs.program import Phase
+from app.web import look, pages
 from app.web.headers import same_origin
 from app.web.page_form import read_count, read_form
 from app.web.participant import participant_token, remember
@@ -27,8 +29,14 @@ async def _form_fields(request: Request) -> dict[str, str]:
 @router.api_route("/", methods=_READ)
 def front_page(services: ServicesDep) -> Response:
     with services.database.reading() as connection:
-        titles = titles_by_slug(connection)
-    return render("public/programs.html", titles=titles)
+        programs, now = store.all_programs(connection), datetime.now(UTC)
+    listed = [
+        (program, phase)
+        for phase in (Phase.OPEN, Phase.SCHEDULED, Phase.CLOSED)
+        for program in programs
+        if program.phase(now) is phase
+    ]
+    return render("public/programs.html", listed=listed)
 
 
 @router.api_route("/p/{slug}", methods=_READ)
@@ -78,13 +86,28 @@ def submit(
 
 @router.api_route("/p/{slug}/receipts/{code}", methods=_READ)
 def receipt(slug: str, code: str, request: Request, services: ServicesDep) -> Response:
-    program = services.open(slug).program
+    program = services.published(slug)
     with services.database.reading() as connection:
         response = find_by_receipt(connection, program, code.upper())
-    if response is None:
-        raise HTTPException(404, "No response has this receipt. Check the link.")
-    own = services.response_of(program, participant_token(request)) == response
-    return pages.receipt_page(program, services.load(response.version_id), response, own=own)
+        if response is None:
+            raise HTTPException(404, "No response has this receipt. Check the link.")
+        as_seen = store.at_version(connection, response.version_id)
+    return pages.receipt_page(
+        Opened(as_seen, services.load(as_seen)),
+        response,
+        own=services.response_of(program, participant_token(request)) == response,
+        outdated=as_seen.version_id != program.version_id,
+    )
+
+
+@router.get("/p/{slug}/look.css")
+def style_sheet(slug: str, services: ServicesDep) -> Response:
+    return look.style_sheet(services.published(slug))
+
+
+@router.get("/p/{slug}/logo.png")
+def logo(slug: str, services: ServicesDep) -> Response:
+    return look.logo(services.database, services.published(slug))
 
 
 def _priorities(

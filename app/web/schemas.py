@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -61,6 +61,10 @@ class ProjectObject(BaseModel):
     group: str | None
     impacts: dict[str, float]
     attributes: dict[str, str]
+    description: str
+    latitude: float | None
+    longitude: float | None
+    link: str
 
 
 class ProgramObject(BaseModel):
@@ -68,6 +72,10 @@ class ProgramObject(BaseModel):
     title: str
     introduction: str
     source: str
+    state: Literal["open", "closed", "archived"] = Field(description="Only open takes responses.")
+    time_zone: str
+    opens_at: datetime | None
+    closes_at: datetime | None
     version: int
     currency: str
     budget: Amount = Field(description="The starting budget.")

@@ -1,6 +1,7 @@
 """What a worker holds between requests, and how routes reach it."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Annotated
 
@@ -8,11 +9,13 @@ from fastapi import Depends, HTTPException, Request
 
 from app.analysis.achievements import most_possible
 from app.db import Database
-from app.participation.responses import Response, find_by_token, save_response
+from app.participation.responses import Response, find_by_token, new_response, save_response
 from app.programs import store
 from app.programs.choice import Choice
 from app.programs.prepared import Mask, Package, Prepared
+from app.programs.program import Phase, Program, State
 from app.programs.version import Version
+from app.programs.wording import Corrections
 from app.settings import Settings
 from app.web.formats import Formats
 from app.web.listing import Listing
@@ -22,11 +25,13 @@ _PACKAGES_KEPT = 256
 
 
 class LoadedVersion:
-    """A version and what is worked out from it. Versions never change, so none of it goes stale."""
+    """A version and what is worked out from it. Cached by id and edition, it never goes stale."""
 
-    def __init__(self, version: Version, seconds: float) -> None:
-        prepared = Prepared(version)
-        self.version = version
+    def __init__(self, version: Version, corrections: Corrections, seconds: float) -> None:
+        prepared = Prepared(version, corrections)
+        self.stored = version
+        self.version = prepared.version
+        """With its wording corrected."""
         self.prepared = prepared
         self.formats = Formats(version.currency)
         self.listing = Listing(prepared)
@@ -43,8 +48,21 @@ class LoadedVersion:
 class Opened:
     """A program, with one of its versions loaded."""
 
-    program: store.Program
+    program: Program
     loaded: LoadedVersion
+    preview: bool = False
+    """A planner is looking, and is not counted."""
+
+    @property
+    def home(self) -> str:
+        """The address of the participant's page."""
+        program = self.program
+        return f"/admin/programs/{program.id}/preview" if self.preview else f"/p/{program.slug}"
+
+
+class NotOpenYetError(Exception):
+    def __init__(self, program: Program) -> None:
+        self.program = program
 
 
 class Services:
@@ -53,16 +71,27 @@ class Services:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.database_url)
-        self.load = lru_cache(_VERSIONS_KEPT)(self._load)
+        self._loaded = lru_cache(_VERSIONS_KEPT)(self._load)
 
-    def open(self, slug: str, version_number: int | None = None) -> Opened:
+    def published(self, slug: str, version_number: int | None = None) -> Program:
+        """The public's only way to a program. A draft looks just like no program at all."""
         with self.database.reading() as connection:
             program = store.find_program(connection, slug, version_number)
-        if program is None:
-            raise HTTPException(404, "There is no program at this address. Check the link.")
-        return Opened(program, self.load(program.version_id))
+        if program is None or program.state is State.DRAFT or program.withheld:
+            raise no_program()
+        return program
 
-    def response_of(self, program: store.Program, token: str) -> Response | None:
+    def open(self, slug: str, version_number: int | None = None) -> Opened:
+        """A published program, if the public may see its projects yet."""
+        program = self.published(slug, version_number)
+        if not program.phase(datetime.now(UTC)).shows_projects:
+            raise NotOpenYetError(program)
+        return Opened(program, self.load(program))
+
+    def load(self, program: Program) -> LoadedVersion:
+        return self._loaded(program.version_id, program.edition)
+
+    def response_of(self, program: Program, token: str) -> Response | None:
         with self.database.reading() as connection:
             return find_by_token(connection, program, token)
 
@@ -70,17 +99,23 @@ class Services:
         self, opened: Opened, token: str, choice: Choice, hand_built: Mask | None = None
     ) -> tuple[Response, Package]:
         """Returns only once the response is committed."""
-        package, prepared = opened.loaded.package(choice), opened.loaded.prepared
+        program, package = opened.program, opened.loaded.package(choice)
+        response = new_response(program, opened.loaded.prepared, choice, package, hand_built)
         with self.database.writing() as connection:
-            response = save_response(
-                connection, opened.program, prepared, token, choice, package, hand_built
-            )
-        return response, package
+            # Checked here, so that none slips in after a planner has closed the program.
+            details = store.hold_details(connection, program.id)
+            if details is None or details.phase(response.submitted_at) is not Phase.OPEN:
+                raise HTTPException(403, "This program has closed, and takes no more responses.")
+            return save_response(connection, program, token, response), package
 
-    def _load(self, version_id: int) -> LoadedVersion:
+    def _load(self, version_id: int, _edition: int) -> LoadedVersion:
         with self.database.reading() as connection:
-            version = store.load_version(connection, version_id)
-        return LoadedVersion(version, self.settings.solve_seconds)
+            version, corrections = store.load_version(connection, version_id)
+        return LoadedVersion(version, corrections, self.settings.solve_seconds)
+
+
+def no_program() -> HTTPException:
+    return HTTPException(404, "There is no program at this address. Check the link.")
 
 
 async def _services(request: Request) -> Services:

@@ -3,6 +3,7 @@ import shutil
 from contextlib import closing
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from app.db import Database
@@ -12,6 +13,13 @@ from tests.servers import serving
 from tests.shared_data import unavailable
 
 PHONE = {"width": 360, "height": 640}
+DESKTOP = {"width": 1280, "height": 800}
+
+
+def check_accessible(page):
+    result = Axe().run(page)
+    assert result.violations_count == 0, f"{page.url}\n{result.generate_report()}"
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
 @pytest.fixture(scope="package")
@@ -39,16 +47,16 @@ def site(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, site):
-    """Opens a page as a new participant. A script error or a CSP violation fails the test."""
+    """Opens a page in a new browser. A script error or a CSP violation fails the test."""
     contexts, faults = [], []
 
-    def visit(path="/p/puget-sound", **options):
-        contexts.append(browser.new_context(base_url=site[0], **{"viewport": PHONE} | options))
+    def visit(path="/p/puget-sound", base_url=site[0], **options):
+        contexts.append(browser.new_context(base_url=base_url, **{"viewport": PHONE} | options))
         page = contexts[-1].new_page()
         page.set_default_timeout(10_000)
         page.on("pageerror", faults.append)
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith(site[0]) or faults.append(sent.url))
+        page.on("request", lambda sent: sent.url.startswith(base_url) or faults.append(sent.url))
         page.goto(path)
         return page
 

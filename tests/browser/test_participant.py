@@ -1,12 +1,11 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.conftest import DESKTOP, check_accessible
 from tests.samples import stored_responses
 
-DESKTOP = {"width": 1280, "height": 800}
 AT_START = "14 projects for $2.57 billion"
 FOR_LOWER_COSTS = "13 projects for $2.97 billion"
 
@@ -229,16 +228,11 @@ def test_a_long_list_can_be_searched_and_opened_out(visit):
 def test_every_page_passes_axe_and_fits_the_screen(visit, options):
     page = visit(**options)
 
-    def check():
-        result = Axe().run(page)
-        assert result.violations_count == 0, f"{page.url}\n{result.generate_report()}"
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-
     slider(page, "Operating cost savings").fill("100")
     expect(page.locator("#summary")).to_contain_text("Added")
-    check()
+    check_accessible(page)
     submit(page)
-    check()
+    check_accessible(page)
     for path in (
         "/",
         "/p/nowhere",
@@ -248,4 +242,4 @@ def test_every_page_passes_axe_and_fits_the_screen(visit, options):
         "/p/puget-sound/how-this-works?page=1",
     ):
         page.goto(path)
-        check()
+        check_accessible(page)

@@ -132,7 +132,7 @@ def test_a_new_version_is_served_at_once_and_leaves_responses_alone(client, data
     before = stored_responses(database)
     with database.writing() as connection:
         edited = small_version(projects=small_version().projects[:1])
-        store.add_version(connection, program.id, edited)
+        store.add_version(connection, program, edited)
     assert client.post(f"{url}/solve", json={"weights": {"jobs": 1}}).json()["selected"] == ["low"]
     assert stored_responses(database) == before
     assert before[0].version_id == program.version_id

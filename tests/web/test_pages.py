@@ -170,7 +170,7 @@ def test_only_our_own_pages_can_submit(client, database, headers, stored):
 def test_a_response_belongs_to_the_version_that_the_participant_saw(client, database):
     program = add_program(database, small_version())
     with database.writing() as connection:
-        store.add_version(connection, program.id, agency_version(28))
+        store.add_version(connection, program, agency_version(28))
     fields = {"version": 1, "w.jobs": 5, "w.noise": 0}
     assert "Tall bridge" in words(client.get("/p/small/package", params=fields), "funded")
     receipt = client.post("/p/small", data=fields)

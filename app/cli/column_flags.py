@@ -1,0 +1,119 @@
+"""Turns the flags of `weighpoint solve` into a use for each column, and guesses the rest."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from app.errors import InputError, excerpt
+from app.scoring import Direction
+from app.sheets.columns import Mark, Use, guess_alone, guess_uses
+from app.sheets.headers import Role
+from app.sheets.numbers import read_impact, read_number
+from app.sheets.questions import settle
+from app.sheets.table import Table
+from app.text import folded
+
+_ANSWERS = {
+    "cost": "Name it with --cost.",
+    "criteria": "Name each with --criterion.",
+    "scale": "Say --cost-unit units, thousands, millions or billions.",
+    "decimal": "Say --decimal point or --decimal comma.",
+}
+
+
+@dataclass(frozen=True)
+class ColumnFlags:
+    named: Mapping[Role, str | None]
+    criteria: Sequence[str]
+    """Each is COL or COL=WEIGHT."""
+    directions: Mapping[Direction, Sequence[str]]
+    labels: Sequence[str]
+    """Each is WORD=NUMBER."""
+    scale: int | None
+    decimal: Mark | None
+
+
+@dataclass(frozen=True)
+class Chosen:
+    uses: list[Use]
+    marks: dict[str, Mark]
+    weights: list[float]
+    """For the criteria among the uses, in their order."""
+
+
+def choose(table: Table, flags: ColumnFlags) -> Chosen:
+    named = [
+        Use(table.headers[table.column(header)], role)
+        for role, header in flags.named.items()
+        if header is not None
+    ]
+    weights = _named_weights(table, flags.criteria)
+    directions = _directions(table, flags.directions)
+    # A column that is named for a role or as a criterion is no candidate for another.
+    spoken_for = [*named, *(Use(header, Role.IGNORE) for header in [*weights, *directions])]
+    guessed = guess_uses(table, spoken_for, taken=[use.role for use in named])
+    guessed = [use for use in guessed if all(use.header != own.header for own in spoken_for)]
+    for role in Role.ID, Role.COST:  # But `--name ID` and `--harm Cost` leave those as they are.
+        if all(use.role is not role for use in [*named, *guessed]):
+            named += [use for use in guess_uses(table) if use.role is role]
+
+    criteria = {use.header: use for use in guessed if use.role is Role.CRITERION and not weights}
+    labels = dict(map(_label, flags.labels))
+    for header in [*weights, *directions, *criteria]:
+        guess = guess_alone(header, table.samples[table.column(header)])[0]
+        direction = directions.get(header, guess.direction)
+        criteria[header] = Use(header, Role.CRITERION, direction, guess.labels | labels)
+    uses = [*named, *(use for use in guessed if use.role is not Role.CRITERION), *criteria.values()]
+    uses = [replace(use, scale=flags.scale, decimal=flags.decimal) for use in uses]
+    questions, marks = settle(table, uses)
+    if questions:
+        asked = (f"{question.text} {_ANSWERS[question.kind]}" for question in questions[:5])
+        raise InputError("\n".join(asked))
+    chosen = Chosen(uses, marks, [weights.get(header, 1.0) for header in criteria])
+    if not any(chosen.weights):
+        raise InputError("Every weight is zero. Give at least one --criterion a weight above zero.")
+    return chosen
+
+
+def read_weight(text: str, flag: str) -> float:
+    weight = read_number(text)
+    if weight is None or not 0 <= float(weight) < math.inf:
+        raise InputError(
+            "%(flag)s: “%(text)s” is not a weight. Give a number, zero or more.",
+            flag=flag,
+            text=excerpt(text),
+        )
+    return float(weight)
+
+
+def _named_weights(table: Table, criteria: Sequence[str]) -> dict[str, float]:
+    weights = {}
+    for text in criteria:
+        name, weight = text, 1.0
+        if "=" in text and text not in table.headers:
+            name, _, number = text.rpartition("=")
+            weight = read_weight(number, f"--criterion {excerpt(name)}")
+        weights[table.headers[table.column(name)]] = weight
+    if len(weights) < len(criteria):
+        raise InputError("A column is named as a criterion twice. Name each only once.")
+    return weights
+
+
+def _directions(table: Table, named: Mapping[Direction, Sequence[str]]) -> dict[str, Direction]:
+    directions: dict[str, Direction] = {}
+    for direction, names in named.items():
+        for name in names:
+            if directions.setdefault(table.headers[table.column(name)], direction) is not direction:
+                raise InputError(
+                    "“%(name)s” cannot be both --harm and --reversed. Choose one.",
+                    name=excerpt(name),
+                )
+    return directions
+
+
+def _label(text: str) -> tuple[str, float]:
+    word, _, digits = text.rpartition("=")
+    number = read_impact(digits)
+    if not word or number is None:
+        raise InputError("--label: write “%(text)s” like High=100.", text=excerpt(text))
+    return folded(word), number

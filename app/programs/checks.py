@@ -1,0 +1,82 @@
+"""What is legal in a version, but likely to be a mistake."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from app.errors import excerpt
+from app.money import written
+from app.programs.version import Project, Version
+from app.scoring import Direction
+from app.text import folded
+
+_LARGE_GROUP = 10
+
+
+class Caution(NamedTuple):
+    text: str
+    projects: Sequence[int] = ()
+    """Positions in the list."""
+
+
+def cautions(version: Version) -> list[Caution]:
+    return [*_about_money(version), *_about_criteria(version), *_about_names(version)]
+
+
+def _where(version: Version, text: str, applies: Callable[[Project], bool]) -> Iterator[Caution]:
+    if found := [n for n, project in enumerate(version.projects) if applies(project)]:
+        yield Caution(text, found)
+
+
+def _about_money(version: Version) -> Iterator[Caution]:
+    largest = max(version.budgets)
+    yield from _where(
+        version,
+        "Some projects cost nothing, so any score above zero funds them.",
+        lambda project: project.cost == 0,
+    )
+    yield from _where(
+        version,
+        f"Some projects cost more than the budget of {written(largest, version.currency)}, so can"
+        " never be funded.",
+        lambda project: project.cost > largest,
+    )
+    dearest: dict[str | int, int] = defaultdict(int)
+    for n, project in enumerate(version.projects):
+        dearest[project.group or n] = max(dearest[project.group or n], project.cost)
+    everything = sum(dearest.values())
+    if ample := [budget for budget in version.budgets if budget >= everything]:
+        yield Caution(
+            f"The budget of {written(min(ample), version.currency)} buys everything, which costs"
+            f" {written(everything, version.currency)} at most. Check the unit of the costs."
+        )
+
+
+def _about_criteria(version: Version) -> Iterator[Caution]:
+    columns = zip(*(project.impacts for project in version.projects), strict=True)
+    for criterion, impacts in zip(version.criteria, columns, strict=False):
+        name = excerpt(criterion.name)
+        if len(impacts) > 1 and min(impacts) == max(impacts):
+            yield Caution(f"“{name}” is the same for every project, so it cannot tell them apart.")
+        elif criterion.direction is Direction.REVERSED and 0 in impacts:
+            yield Caution(
+                f"Lower is better for “{name}”, so its zeros count as very good. Check that they"
+                " are not missing values.",
+                [n for n, impact in enumerate(impacts) if impact == 0],
+            )
+
+
+def _about_names(version: Version) -> Iterator[Caution]:
+    names = Counter(folded(project.name) for project in version.projects)
+    yield from _where(
+        version,
+        "Some projects have the same name, so the public cannot tell them apart.",
+        lambda project: names[folded(project.name)] > 1,
+    )
+    sizes = Counter(project.group for project in version.projects if project.group)
+    for group, size in sizes.most_common(1):
+        if size > _LARGE_GROUP or size == len(version.projects) > 2:
+            yield Caution(
+                f"The group “{excerpt(group)}” has {size:,} projects, and at most one of them can"
+                " be funded. If the groups are categories, make their column an attribute."
+            )

@@ -1,0 +1,127 @@
+"""What differs between two versions, in a planner's words."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from app.money import written
+from app.programs.version import Criterion, Project, Version
+from app.programs.wording import CRITERION_WORDS, PROJECT_WORDS
+from app.text import counted
+
+ADDED, REMOVED = "Added", "Removed"
+
+
+class Change(NamedTuple):
+    subject: str
+    what: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Difference:
+    changes: list[Change]
+    affects_results: bool
+    """If not, it only corrects wording."""
+    summary: str
+    """Such as "2 projects added, 1 changed"."""
+
+
+def difference(old: Version, new: Version) -> Difference:
+    method = list(between("Program", _method(old), _method(new)))
+    criteria, projects = _criteria(old, new), _projects(old, new)
+    parts = [f"{change.what.lower()} changed" for change in method]
+    parts += _counts(criteria, "criterion", "criteria") + _counts(projects, "project", "projects")
+    changes = [change for each in (*criteria, *projects) for change in each]
+    wording = {name.capitalize() for name in CRITERION_WORDS + PROJECT_WORDS}
+    affects_results = bool(method) or any(change.what not in wording for change in changes)
+    return Difference(method + changes, affects_results, ", ".join(parts))
+
+
+def between(subject: str, before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[Change]:
+    for what in {**before, **after}:
+        if before.get(what, "") != after.get(what, ""):
+            yield Change(subject, what, before.get(what, ""), after.get(what, ""))
+
+
+def _counts(subjects: list[list[Change]], noun: str, plural: str) -> list[str]:
+    kinds = [c[0].what.lower() if c[0].what in (ADDED, REMOVED) else "changed" for c in subjects]
+    return [
+        f"{counted(kinds.count(kind), noun, plural)} {kind}"
+        for kind in ("added", "removed", "changed")
+        if kind in kinds
+    ]
+
+
+def _method(version: Version) -> dict[str, str]:
+    owa = version.owa and "OWA: " + ", ".join(f"{weight:.15g}" for weight in version.owa)
+    return {
+        "Currency": version.currency,
+        "Budgets": "; ".join(written(budget, version.currency) for budget in version.budgets),
+        "Starting budget": written(version.starting_budget, version.currency),
+        "Normalization": version.normalization,
+        "Scoring": owa or "sum",
+    }
+
+
+def _criteria(old: Version, new: Version) -> list[list[Change]]:
+    def facts(criterion: Criterion) -> dict[str, str]:
+        words = {name.capitalize(): getattr(criterion, name) for name in CRITERION_WORDS}
+        return words | {"Direction": criterion.direction, "Starting weight": str(criterion.weight)}
+
+    before = {criterion.key: criterion for criterion in old.criteria}
+    found = []
+    for criterion in new.criteria:
+        subject = f"Criterion: {criterion.name}"
+        if earlier := before.pop(criterion.key, None):
+            found.append(list(between(subject, facts(earlier), facts(criterion))))
+        else:
+            found.append([Change(subject, ADDED, "", criterion.direction)])
+    found += [[Change(f"Criterion: {c.name}", REMOVED, c.direction, "")] for c in before.values()]
+    return [changes for changes in found if changes]
+
+
+def _projects(old: Version, new: Version) -> list[list[Change]]:
+    """The added and the removed first."""
+    old_keys, new_keys = ([criterion.key for criterion in v.criteria] for v in (old, new))
+    names = [criterion.name for criterion in new.criteria]
+    titles = {
+        key: f"Impact on {name}" + (f" ({key})" if names.count(name) > 1 else "")
+        for key, name in zip(new_keys, names, strict=True)
+        if key in old_keys
+    }
+
+    def facts(project: Project, keys: list[str], currency: str) -> dict[str, str]:
+        impacts = zip(keys, project.impacts, strict=True)
+        return {
+            **{name.capitalize(): getattr(project, name) for name in PROJECT_WORDS},
+            "Cost": written(project.cost, currency),
+            "Group": project.group or "",
+            **{titles[key]: f"{impact:,.15g}" for key, impact in impacts if key in titles},
+            **{f"“{name}”": value for name, value in project.attributes.items()},
+            "Latitude": "" if project.latitude is None else f"{project.latitude:.15g}",
+            "Longitude": "" if project.longitude is None else f"{project.longitude:.15g}",
+        }
+
+    before = {project.id: project for project in old.projects}
+    comparable = old_keys == new_keys and old.currency == new.currency
+    added, changed = [], []
+    for project in new.projects:
+        earlier = before.pop(project.id, None)
+        if earlier is None:
+            added.append([Change(_title(project), ADDED, "", written(project.cost, new.currency))])
+        elif not (comparable and (earlier is project or earlier == project)):
+            was, now = (
+                facts(earlier, old_keys, old.currency),
+                facts(project, new_keys, new.currency),
+            )
+            changed.append(list(between(_title(project), was, now)))
+    removed = [
+        [Change(_title(p), REMOVED, written(p.cost, old.currency), "")] for p in before.values()
+    ]
+    return added + removed + [changes for changes in changed if changes]
+
+
+def _title(project: Project) -> str:
+    return project.name if project.name == project.id else f"{project.name} ({project.id})"

@@ -1,0 +1,146 @@
+"""Makes a changed copy of a version. Each function checks what the change could break."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from app import limits
+from app.errors import InputError, excerpt
+from app.money import to_minor, to_units
+from app.programs.version import Criterion, Project, Version
+from app.text import folded
+
+
+def changed(version: Version, **fields: object) -> Version:
+    merged: dict[str, Any] = dict(version) | fields
+    projects: Sequence[Project] = merged["projects"]
+    if not projects:
+        raise InputError("A program needs at least one project. Add another one first.")
+    if len(projects) > limits.PROJECTS:
+        raise InputError(
+            "A program can have at most %(most)s projects.", most=f"{limits.PROJECTS:,}"
+        )
+    if to_units(sum(project.cost for project in projects), merged["currency"]) > limits.MONEY:
+        raise InputError(
+            "The costs add up to more than %(most)s. Check their unit.", most=f"{limits.MONEY:,}"
+        )
+    if not any(criterion.weight for criterion in merged["criteria"]):
+        raise InputError("Keep at least one criterion with a starting weight above zero.")
+    return Version(**merged)
+
+
+def with_project(version: Version, project: Project) -> Version:
+    """Replace the project that has its id, or else add it."""
+    projects = {p.id: p for p in version.projects} | {project.id: project}
+    return changed(version, projects=tuple(projects.values()))
+
+
+def without_project(version: Version, project_id: str) -> Version:
+    return changed(version, projects=tuple(p for p in version.projects if p.id != project_id))
+
+
+def unused_ids(projects: Sequence[Project]) -> Iterator[str]:
+    numbers = (int(p.id) for p in projects if p.id.isascii() and p.id.isdigit() and len(p.id) < 19)
+    return map(str, itertools.count(max(numbers, default=0) + 1))
+
+
+def group_named(version: Version, name: str) -> str:
+    """As the version spells it, if it has that group."""
+    labels = (project.group for project in version.projects if project.group)
+    return next((label for label in labels if folded(label) == folded(name)), name)
+
+
+def with_group(version: Version, old: str | None, name: str, members: Collection[str]) -> Version:
+    """Make the group have this name and these projects. With none, it is gone."""
+    if members and folded(name) != folded(old or ""):
+        taken = {folded(project.group) for project in version.projects if project.group}
+        if folded(name) in taken:
+            raise InputError(
+                "There is a group “%(name)s” already. Choose another name.",
+                field=("name",),
+                name=excerpt(name),
+            )
+
+    def regrouped(project: Project) -> Project:
+        group = name if project.id in members else None if project.group == old else project.group
+        return project if group == project.group else project.model_copy(update={"group": group})
+
+    return changed(version, projects=tuple(map(regrouped, version.projects)))
+
+
+def with_criteria(version: Version, criteria: Sequence[Criterion]) -> Version:
+    """These are the version's criteria, by key, perhaps changed and perhaps not all of them."""
+    if len(criteria) == len(version.criteria):
+        return changed(version, criteria=tuple(criteria))
+    keys = [criterion.key for criterion in version.criteria]
+    kept = [keys.index(criterion.key) for criterion in criteria]
+    projects = tuple(
+        project.model_copy(update={"impacts": tuple(project.impacts[c] for c in kept)})
+        for project in version.projects
+    )
+    return changed(version, criteria=tuple(criteria), projects=projects, owa=None)
+
+
+def in_currency(version: Version, currency: str) -> Version:
+    """Every amount keeps its number. Nothing is converted."""
+    if currency == version.currency:
+        return version
+
+    def minor(amount: int) -> int:
+        return to_minor(to_units(amount, version.currency), currency)
+
+    return changed(
+        version,
+        currency=currency,
+        budgets=tuple(dict.fromkeys(map(minor, version.budgets))),
+        starting_budget=minor(version.starting_budget),
+        projects=tuple(p.model_copy(update={"cost": minor(p.cost)}) for p in version.projects),
+        criteria=tuple(
+            c.model_copy(update={"unit": currency}) if c.unit == version.currency else c
+            for c in version.criteria
+        ),
+    )
+
+
+def with_list(
+    version: Version, criteria: Sequence[Criterion], projects: Sequence[Project], *, has_ids: bool
+) -> Version:
+    """Take a newly uploaded list. The budgets, the method and the criteria's wording stay."""
+    matched = _matched(version.criteria, criteria)
+    return changed(
+        version,
+        criteria=tuple(matched),
+        projects=tuple(projects if has_ids else _with_earlier_ids(version.projects, projects)),
+        owa=version.owa if len(matched) == len(version.criteria) else None,
+    )
+
+
+def _matched(earlier: Sequence[Criterion], uploaded: Sequence[Criterion]) -> list[Criterion]:
+    """A header is a criterion's public name, in an export, or else what its key was made from."""
+    unused, found = list(earlier), {}
+    for by_name in True, False:
+        for n, new in enumerate(uploaded):
+            same = (c for c in unused if (c.name == new.name if by_name else c.key == new.key))
+            if n not in found and (old := next(same, None)):
+                unused.remove(old)
+                found[n] = old.model_copy(update={"direction": new.direction})
+    keys = {criterion.key for criterion in found.values()}
+    for n, new in enumerate(uploaded):
+        if n not in found:
+            numbered = (f"{new.key}_{number}" for number in itertools.count(2))
+            key = next(k for k in itertools.chain([new.key], numbered) if k not in keys)
+            keys.add(key)
+            found[n] = new.model_copy(update={"key": key})
+    return [found[n] for n in range(len(uploaded))]
+
+
+def _with_earlier_ids(earlier: Sequence[Project], uploaded: Sequence[Project]) -> list[Project]:
+    """Positions shift when a row is inserted, so a list without ids is matched by name."""
+    ids, fresh = defaultdict(list), unused_ids(earlier)
+    for project in reversed(earlier):
+        ids[folded(project.name)].append(project.id)
+    return [
+        p.model_copy(update={"id": same.pop() if (same := ids[folded(p.name)]) else next(fresh)})
+        for p in uploaded
+    ]

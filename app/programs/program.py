@@ -1,0 +1,98 @@
+"""A program's settings, and where it stands at a given time."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from app.text import unaccented
+
+SLUG_CHARACTERS = 60
+
+
+class State(StrEnum):
+    DRAFT = "draft"
+    OPEN = "open"
+    CLOSED = "closed"
+    ARCHIVED = "archived"
+
+
+class Phase(StrEnum):
+    """The state, with the schedule applied."""
+
+    DRAFT = "draft"
+    SCHEDULED = "scheduled"
+    OPEN = "open"
+    CLOSED = "closed"
+    ARCHIVED = "archived"
+
+    @property
+    def shows_projects(self) -> bool:
+        return self not in (Phase.DRAFT, Phase.SCHEDULED)
+
+
+class Results(StrEnum):
+    """When the public may see them."""
+
+    WHILE_OPEN = "while_open"
+    AFTER_CLOSING = "after_closing"
+    NEVER = "never"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details:
+    """What a planner may change without changing any result."""
+
+    slug: str
+    title: str
+    introduction: str = ""
+    source: str = ""
+    """Where the data comes from."""
+    time_zone: str = "UTC"
+    accent: str = ""
+    """Such as "#0b5fa5". Empty means Weighpoint's own."""
+    logo: str = ""
+    """A digest of the picture. Empty without one."""
+    opens_at: datetime | None = None
+    closes_at: datetime | None = None
+    """The first moment at which a response is refused."""
+    results: Results = Results.AFTER_CLOSING
+    state: State = State.DRAFT
+
+    def phase(self, now: datetime) -> Phase:
+        if self.state is State.OPEN and self.closes_at is not None and now >= self.closes_at:
+            return Phase.CLOSED
+        if self.state is State.OPEN and self.opens_at is not None and now < self.opens_at:
+            return Phase.SCHEDULED
+        return Phase(self.state.value)
+
+    def results_are_public(self, now: datetime) -> bool:
+        phase = self.phase(now)
+        if self.results is Results.AFTER_CLOSING:
+            return phase in (Phase.CLOSED, Phase.ARCHIVED)
+        return self.results is Results.WHILE_OPEN and phase.shows_projects
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program(Details):
+    """A stored program, at one of its versions."""
+
+    id: int
+    revision: int
+    """Counts every change, so that a planner's save can tell whether it missed one."""
+    version_id: int
+    version_number: int
+    edition: int
+    """Counts the corrections to this version's wording."""
+    withheld: bool
+    """This version was replaced before the public could see it."""
+
+
+def is_slug(text: str) -> bool:
+    return len(text) <= SLUG_CHARACTERS and bool(re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", text))
+
+
+def slug_for(title: str) -> str:
+    """Leaves room for a number at its end."""
+    slug = "-".join(re.findall(r"[a-z0-9]+", re.sub("['’]", "", unaccented(title))))
+    return slug[: SLUG_CHARACTERS - 10].rstrip("-") or "program"

@@ -1,0 +1,154 @@
+"""Reads CSV and its kin: any usual encoding, with commas, semicolons, tabs or bars."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from app.errors import InputError, excerpt
+from app.sheets.grid import Cell, Grid, Row, add_row
+from app.sheets.numbers import is_number
+from app.text import cleaned
+
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp936": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp949": "Korean",
+    "cp850": "MS-DOS",
+    "mac-roman": "Macintosh",
+    "utf-8": "UTF-8 with some damage",
+}
+# UTF-32 first, because its mark starts like UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = "\t;,|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml|head|meta)\b", re.IGNORECASE)
+_SAMPLE_ROWS = 200
+FORMULA_START = re.compile(r"'*[=+\-@]")
+"""Text that a spreadsheet would run. In a CSV file it has one more apostrophe before it."""
+
+
+def read_delimited(content: bytes, code_page: str | None) -> Grid:
+    text, code_page = _decode(content, code_page)
+    text = cleaned(text)
+    if _MARKUP.match(text):
+        raise InputError(
+            "This is a web page or XML, whatever its name says. Open it in your spreadsheet"
+            " program, and save it as xlsx or CSV."
+        )
+    if declared := _DECLARED.match(text):
+        text, delimiter = text[declared.end() :], declared[1]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate))
+    return Grid(_rows(text, delimiter), delimiter=delimiter, encoding=code_page)
+
+
+def _decode(content: bytes, code_page: str | None) -> tuple[str, str]:
+    """The text, and the code page if it took one. Detectors guess wrong on small files."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:2000]
+    for name, zeros, others in ("le", head[1::2], head[::2]), ("be", head[::2], head[1::2]):
+        if not encoding and 2 * zeros.count(0) > len(zeros) > 20 * others.count(0):
+            encoding = f"utf-16-{name}"
+    if not encoding and 10 * sum(byte < 9 or 13 < byte < 32 for byte in head) > len(head):
+        raise not_a_spreadsheet()
+    try:
+        return content.decode(encoding or "utf-8"), ""
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError("The file is damaged or cut short. Save it again.") from None
+    if code_page is None:
+        # Sound UTF-8 seldom arises by chance, so a file that has more of it than not is UTF-8.
+        text = content.decode(errors="replace")
+        damaged = text.count("\ufffd")
+        sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+        code_page = "utf-8" if sound > damaged else "cp1252"
+    try:
+        return content.removeprefix(codecs.BOM_UTF8).decode(code_page, "replace"), code_page
+    except (LookupError, ValueError):
+        raise InputError(
+            "There is no encoding “%(name)s”. Use one of these: %(known)s.",
+            name=excerpt(code_page),
+            known=", ".join(CODE_PAGES),
+        ) from None
+
+
+def not_a_spreadsheet(kind: str = "") -> InputError:
+    return InputError(
+        "This is %(kind)snot a spreadsheet, whatever its name says. Choose a CSV, TSV, xlsx, xls"
+        " or ods file.",
+        kind=kind and f"{kind}, ",
+    )
+
+
+def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _fit(text: str, delimiter: str) -> int:
+    """The right delimiter gives even rows and whole numbers, and leaves few others in cells."""
+    try:
+        records = _records(text[:100_000], delimiter, strict=False)
+        rows = [row for row in itertools.islice(records, _SAMPLE_ROWS) if len(row) > 1]
+    except csv.Error:
+        rows = []
+    if not rows:
+        return -(10**9)
+    even = max(Counter(map(len, rows)).values())
+    cells = [cell.strip() for row in rows for cell in row[:50]]
+    return 2 * even + sum(is_number(cell) - ("\t" in cell or ";" in cell) for cell in cells)
+
+
+def _rows(text: str, delimiter: str) -> list[Row]:
+    rows: list[Row] = []
+    number = 0
+    try:
+        for number, record in enumerate(_records(text, delimiter, strict=True), 1):
+            add_row(rows, number, _cells(record))
+        return rows
+    except csv.Error as error:
+        refusal = InputError(
+            "Row %(row)s is not valid CSV (%(reason)s). Check its quotation marks.",
+            row=number + 1,
+            reason=error,
+        )
+    # Text such as `"Big" dig` is harmless, but a quote left open would swallow the rows after it.
+    try:
+        rest = itertools.islice(_records(text, delimiter, strict=False), number, None)
+        for later, record in enumerate(rest, number + 1):
+            if any("\n" in cell for cell in record):
+                raise refusal
+            add_row(rows, later, _cells(record))
+    except csv.Error:
+        raise refusal from None
+    return rows
+
+
+def _cells(record: list[str]) -> list[Cell]:
+    return [_unguarded(cell) if cell[:1] in "'=" else cell for cell in map(str.strip, record)]
+
+
+def _unguarded(cell: str) -> str:
+    """Undo the two ways in which a CSV file tells a spreadsheet that a cell is text."""
+    if cell.startswith("'") and FORMULA_START.match(cell):
+        return cell[1:]
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

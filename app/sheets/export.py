@@ -1,0 +1,177 @@
+"""Project lists and packages as CSV and xlsx. Users' text never becomes a formula or a link."""
+
+import csv
+import io
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+import numpy as np
+import xlsxwriter
+
+from app.money import to_units
+from app.programs.prepared import Package
+from app.programs.version import Version, attribute_names
+from app.scoring import Floats, rescale
+from app.sheets.columns import guess_uses
+from app.sheets.delimited import FORMULA_START
+from app.sheets.grid import Grid, Row
+from app.sheets.headers import TAGS, Role, is_cost, split_tag
+from app.sheets.table import Table
+
+Format: TypeAlias = Literal["csv", "xlsx"]
+Value: TypeAlias = str | float | Decimal | None
+Rows: TypeAlias = list[list[Value]]
+
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_TAG_OF = {meaning: tag for tag, meaning in TAGS.items()}
+_ATTRIBUTE = TAGS["[attribute]"]
+_SPREADSHEET_DIGITS = 15
+
+TEMPLATE: Rows = [
+    [
+        "ID",
+        "Name",
+        "Description",
+        "Cost",
+        "Group",
+        "Safety",
+        "Jobs",
+        "Trees lost [harm]",
+        "District",
+    ],
+    ["1", "Repair the bridge", "A new deck.", 1_200_000, "Bridge", "Medium", 20, 0, "North"],
+    [
+        "2",
+        "Replace the bridge",
+        "Wider, with a path.",
+        4_500_000,
+        "Bridge",
+        "High",
+        75,
+        12,
+        "North",
+    ],
+    ["3", "Sidewalks near schools", None, 800_000, None, "High", 10, 3, "South"],
+    ["4", "Bus shelters", None, 250_000, None, "Low", 4, 0, "South"],
+]
+
+
+def project_rows(version: Version) -> Rows:
+    """The list, under headers that make the importer give every column its role again."""
+    projects = version.projects
+    own: dict[str, list[Value]] = {
+        "ID": [project.id for project in projects],
+        "Name": [project.name for project in projects],
+        "Description": [project.description for project in projects],
+        "Cost": [to_units(project.cost, version.currency) for project in projects],
+        "Group": [project.group for project in projects],
+        "Latitude": [project.latitude for project in projects],
+        "Longitude": [project.longitude for project in projects],
+        "Link": [project.link for project in projects],
+    }
+    own = {header: cells for header, cells in own.items() if set(cells) - {None, ""}}
+    names = attribute_names(projects)
+    headers = [*own, *(criterion.name for criterion in version.criteria), *names]
+    meanings = [
+        *((Role.CRITERION, c.direction) for c in version.criteria),
+        *[_ATTRIBUTE] * len(names),
+    ]
+    rows: Rows = [
+        [*cells, *project.impacts, *map(project.attributes.get, names)]
+        for project, *cells in zip(projects, *own.values(), strict=True)
+    ]
+    tags = {column: _TAG_OF[meaning] for column, meaning in enumerate(meanings, len(own))}
+    return [[*_tagged(headers, tags, rows)], *rows]
+
+
+def _tagged(headers: list[str], tags: dict[int, str], rows: Rows) -> list[str]:
+    """Add its tag to each header whose role would otherwise be guessed wrongly."""
+    body = tuple(Row(n, tuple(map(_as_text, row))) for n, row in enumerate(rows, 2))
+    due = {c for c in tags if headers.count(headers[c]) > 1 or split_tag(headers[c])[1]}
+    while True:
+        shown = tuple(f"{h} {tags[c]}" if c in due else h for c, h in enumerate(headers))
+        uses = guess_uses(Table(Grid([]), 1, shown, body))
+        wrong = {c for c, tag in tags.items() if (uses[c].role, uses[c].direction) != TAGS[tag]}
+        if all(use.role is not Role.COST for use in uses):  # Another header looks like a cost.
+            wrong |= {c for c in tags if is_cost(headers[c])}
+        if wrong <= due:
+            return list(shown)
+        due |= wrong
+
+
+def package_sheets(
+    version: Version, weights: Sequence[float], package: Package, scores: Floats
+) -> dict[str, Rows]:
+    """The funded projects, and what they were chosen for."""
+    currency, names = version.currency, [criterion.name for criterion in version.criteria]
+    funded: Rows = [["ID", "Name", "Cost", "Group", *names, "Total score"]]
+    for row in np.flatnonzero(package.funded).tolist():
+        p = version.projects[row]
+        cost = to_units(p.cost, currency)
+        funded.append([p.id, p.name, cost, p.group, *p.impacts, float(scores[row])])
+    summary: Rows = [
+        ["What", "Value"],
+        ["Currency", currency],
+        ["Budget", to_units(package.budget, currency)],
+        ["Cost", to_units(package.cost, currency)],
+        ["Score", package.score],
+        ["No package scores more than", package.bound],
+        ["Status", package.status],
+    ]
+    shares = zip(names, rescale(weights).tolist(), strict=True)
+    return {"Package": funded, "Summary": summary + [[f"Weight: {n}", s] for n, s in shares]}
+
+
+def write(sheets: dict[str, Rows], form: Format) -> bytes:
+    """A CSV file holds the first sheet only."""
+    return _xlsx(sheets) if form == "xlsx" else _csv(next(iter(sheets.values())))
+
+
+def _csv(rows: Rows) -> bytes:
+    stream = io.StringIO()
+    csv.writer(stream).writerows(map(_guarded, row) for row in rows)
+    return stream.getvalue().encode("utf-8-sig")  # Without the mark, Excel garbles accents.
+
+
+def _guarded(value: Value) -> str:
+    is_formula = isinstance(value, str) and FORMULA_START.match(value)
+    return f"'{value}" if is_formula else _as_text(value)
+
+
+def _as_text(value: Value) -> str:
+    if isinstance(value, Decimal) and value.as_tuple().exponent == -3:
+        return f"{value}0"  # Three decimals, as dinars have, would look like thousands.
+    return f"{value:.15g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def _xlsx(sheets: dict[str, Rows]) -> bytes:
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"constant_memory": True}) as workbook:
+        bold = workbook.add_format({"bold": True})
+        money = [workbook.add_format({"num_format": way}) for way in ("#,##0", "#,##0.00#")]
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for column, cells in enumerate(zip(*rows[:200], strict=True)):
+                sheet.set_column(column, column, min(50, 4 + max(len(_as_text(c)) for c in cells)))
+            for number, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    if value is None or value == "":
+                        continue
+                    if isinstance(value, str) or _is_too_exact(value):
+                        sheet.write_string(
+                            number, column, _as_text(value), None if number else bold
+                        )
+                    else:
+                        style = money[value != int(value)] if isinstance(value, Decimal) else None
+                        sheet.write_number(number, column, float(value), style)
+    return stream.getvalue()
+
+
+def _is_too_exact(value: float | Decimal) -> bool:
+    """Such an amount goes in as text, so that it loses no cent."""
+    return isinstance(value, Decimal) and len(value.as_tuple().digits) > _SPREADSHEET_DIGITS

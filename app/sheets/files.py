@@ -1,0 +1,74 @@
+"""The one way from a file's bytes to a table. The content decides its kind, never the name."""
+
+from contextlib import closing
+from dataclasses import dataclass
+
+from app import limits
+from app.errors import InputError
+from app.sheets import workbook
+from app.sheets.delimited import not_a_spreadsheet, read_delimited
+from app.sheets.grid import too_many_projects
+from app.sheets.headers import is_cost
+from app.sheets.table import Table, find_table
+from app.sheets.totals import sure_projects
+
+_OTHER_KINDS = {
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"RIFF", b"II*\0", b"MM\0*"): "a picture",
+    (b"%PDF",): "a PDF",
+    (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!"): "a compressed archive",
+}
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """Each overrides a guess."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    """For text that is not Unicode."""
+    header_row: int | None = None
+
+
+def read_table(content: bytes, options: FileOptions | None = None) -> Table:
+    options = options or FileOptions()
+    if len(content) > limits.FILE_BYTES:
+        raise file_too_large()
+    for starts, kind in _OTHER_KINDS.items():
+        if content.startswith(starts):
+            raise not_a_spreadsheet(kind)
+    if content.startswith((workbook.ZIP, workbook.COMPOUND)):
+        table = _best_sheet(content, options)
+    elif options.sheet is None:
+        table = find_table(read_delimited(content, options.encoding), options.header_row)
+    else:
+        raise InputError("Only a workbook has sheets, and this is a text file. Name no sheet.")
+    # The exact count waits for the columns' roles, but most lists need not.
+    if len(table.rows) > limits.PROJECTS and sure_projects(table) > limits.PROJECTS:
+        raise too_many_projects()
+    return table
+
+
+def file_too_large() -> InputError:
+    return InputError(
+        "The file is larger than %(most)s MB. Remove the sheets and columns that you do not need.",
+        most=limits.FILE_BYTES // 10**6,
+    )
+
+
+def _best_sheet(content: bytes, options: FileOptions) -> Table:
+    """The first sheet that looks like a project list or, failing that, the first with a table."""
+    first: Table | None = None
+    refusal: InputError | None = None
+    with closing(workbook.read_sheets(content, options.sheet)) as grids:
+        for grid in grids:
+            try:
+                table = find_table(grid, options.header_row)
+            except InputError as error:
+                refusal = refusal or (error if grid.rows else None)
+                continue
+            if len(table.headers) > 2 and any(map(is_cost, table.headers)):
+                return table
+            first = first or table
+    if first is None:
+        raise refusal or InputError("The sheet is empty. Choose one that has the projects.")
+    return first

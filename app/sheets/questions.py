@@ -1,0 +1,143 @@
+"""What a file leaves open. Each question is asked, because a wrong guess would go unseen."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from app import limits
+from app.errors import excerpt
+from app.sheets.columns import Mark, Use, by_role, cost_candidates
+from app.sheets.grid import text_of
+from app.sheets.headers import SINGLE_ROLES, Role, scale_in
+from app.sheets.numbers import read_cell
+from app.sheets.table import Table
+
+_NUMERIC_ROLES = Role.COST, Role.CRITERION, Role.LATITUDE, Role.LONGITUDE
+_ABOUT_MONEY = re.compile(
+    r"\bin (\$ ?)?(thousands|millions|billions)|(thousands|millions|billions) of"
+    r"|[$€£] ?'?(000s?|[kmb]|mm|thousands|millions|billions)\b|\(('?000s?|thousands|millions)\)",
+    re.IGNORECASE,
+)
+
+
+class Question(NamedTuple):
+    kind: Literal["cost", "criteria", "role", "scale", "decimal"]
+    header: str
+    """Empty if it is not about one column."""
+    text: str
+
+
+class _Evidence(NamedTuple):
+    votes: Counter[Mark]
+    """Values that make sense with one decimal mark only."""
+    doubtful: int
+    """Values that make sense with both, and differ."""
+    example: str
+
+
+def settle(table: Table, uses: Sequence[Use]) -> tuple[list[Question], dict[str, Mark]]:
+    """The questions still open, and the decimal mark of each column of numbers, by header."""
+    questions = role_questions(table, uses)
+    numeric = [use for use in uses if use.role in _NUMERIC_ROLES]
+    evidence = {use.header: _evidence(table, use) for use in numeric}
+    marks: dict[str, Mark] = {}
+    for use in numeric:
+        if use.role is Role.COST and (question := scale_question(table, use)):
+            questions.append(question)
+        if mark := _mark(table, use, evidence):
+            marks[use.header] = mark
+        else:
+            example = excerpt(evidence[use.header].example)
+            text = (
+                f"In “{excerpt(use.header)}”, “{example}” can be read in two ways. Is the decimal"
+                " mark a point or a comma?"
+            )
+            questions.append(Question("decimal", use.header, text))
+    return questions, marks
+
+
+def scale_question(table: Table, use: Use) -> Question | None:
+    """If the column were the cost."""
+    if use.scale is not None:
+        return None
+    if hint := scale_hint(table, use.header):
+        reason = f"The file says “{excerpt(hint)}”."
+    elif use.was_scaled:
+        reason = "The earlier file’s costs were not in whole units."
+    else:
+        return None
+    return Question("scale", use.header, f"{reason} What unit are the costs in?")
+
+
+def scale_hint(table: Table, header: str) -> str:
+    """The words, in the header or in a title or footnote, that say "in thousands" or the like."""
+    if scale_in(header):
+        return header
+    notes = [row for row in table.rows[-20:] if row.cells.count("") >= len(row.cells) - 1]
+    for row in *table.titles, *notes:
+        for text in map(text_of, row.cells):
+            if found := _ABOUT_MONEY.search(text):
+                return text if len(text) <= 60 else found[0]
+    return ""
+
+
+def role_questions(table: Table, uses: Sequence[Use]) -> list[Question]:
+    questions = []
+    counts = Counter(use.role for use in uses)
+    if Role.COST not in by_role(table, uses):
+        columns = table.listed(cost_candidates(table) or range(len(table.headers)))
+        questions.append(Question("cost", "", f"Which column is the cost? It could be: {columns}."))
+    for role in SINGLE_ROLES:
+        if counts[role] > 1:
+            rivals = [use.header for use in uses if use.role is role]
+            listed = table.listed([table.column(header) for header in rivals])
+            text = f"Only one column can be the {role}. Which of these is it: {listed}?"
+            questions.append(Question("role", rivals[1], text))
+    if not counts[Role.CRITERION]:
+        questions.append(
+            Question("criteria", "", "No column holds scores. Which are the criteria?")
+        )
+    elif counts[Role.CRITERION] > limits.CRITERIA:
+        text = (
+            f"There are {counts[Role.CRITERION]} criteria. Which {limits.CRITERIA} or fewer count?"
+        )
+        questions.append(Question("criteria", "", text))
+    return questions
+
+
+def _evidence(table: Table, use: Use) -> _Evidence:
+    column, votes, doubtful, example = table.column(use.header), Counter[Mark](), 0, ""
+    for row in table.rows:
+        cell = row.cells[column]
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
+            continue
+        reading = read_cell(cell, money=use.role is Role.COST)
+        if reading is None or reading.point == reading.comma:
+            continue
+        if reading.point and reading.comma:
+            doubtful, example = doubtful + 1, example or cell
+        else:
+            votes["point" if reading.point else "comma"] += 1
+    return _Evidence(votes, doubtful, example)
+
+
+def _mark(table: Table, use: Use, evidence: dict[str, _Evidence]) -> Mark | None:
+    """The column's own values decide. Where few of them can, all other signs must agree."""
+    votes, doubtful, example = evidence[use.header]
+    lead = abs(votes["point"] - votes["comma"])
+    own: Mark = "comma" if votes["comma"] > votes["point"] else "point"
+    if not doubtful or lead >= doubtful:
+        return own
+    if use.decimal:
+        return use.decimal
+    signs = {e.votes.most_common(1)[0][0] for e in evidence.values() if e.votes}
+    others = any(e.votes for header, e in evidence.items() if header != use.header)
+    if not others and (table.grid.delimiter == "," or re.match(r"\W*[$£]", example)):
+        signs.add("point")
+    if len(signs) != 1:
+        return None
+    mark = signs.pop()
+    # Costs in tenths of a cent are likelier to be thousands, written the other way.
+    has_fractions = ("." if mark == "point" else ",") in example
+    return None if use.role is Role.COST and has_fractions and (use.scale or 1) == 1 else mark

@@ -1,0 +1,127 @@
+"""Reads xlsx, xls and ods."""
+
+import io
+import json
+import subprocess
+import sys
+import tempfile
+import threading
+import zipfile
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from app import limits
+from app.errors import InputError, excerpt
+from app.sheets.delimited import not_a_spreadsheet
+from app.sheets.grid import Cell, Grid, Row, add_row
+from app.text import cleaned
+
+ZIP = b"PK\x03\x04"
+COMPOUND = b"\xd0\xcf\x11\xe0"
+
+_SCRIPT = Path(__file__).with_name("workbook_process.py")
+_SECONDS = 60
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+def read_sheets(content: bytes, wanted: str | None) -> Generator[Grid, None, None]:
+    """The wanted sheet, or each sheet in turn. Close it to stop early."""
+    if content.startswith(ZIP):
+        _check_archive(content)
+    names: list[str] = []
+    rows: list[Row] = []
+    with closing(_messages(content, wanted)) as messages:
+        for kind, *values in messages:
+            if kind == "row":
+                add_row(rows, values[0], [_cell(value) for value in values[1]])
+            elif kind == "names":
+                names = [cleaned(name) for name in values[0]]
+            elif kind == "sheet":
+                merged = frozenset(_fill_merged(rows, values[1]))
+                yield Grid(rows, cleaned(values[0]), tuple(names), merged=merged)
+                if wanted is not None:
+                    return
+                rows = []
+            elif kind == "locked":
+                raise InputError("The workbook has a password. Save a copy without one.")
+            elif wanted is None:
+                return
+            else:
+                raise InputError(
+                    "There is no sheet “%(name)s”. The sheets are: %(names)s.",
+                    name=excerpt(wanted),
+                    names=", ".join(f"“{excerpt(name)}”" for name in names),
+                )
+    raise InputError(
+        "The workbook cannot be read. It is damaged, or has cells far outside the list. Copy the"
+        " list into a new workbook, or save it as CSV."
+    )
+
+
+def _check_archive(content: bytes) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            parts = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise InputError("The workbook is damaged or cut short. Save it again.") from None
+    if sum(part.file_size for part in parts) > limits.UNPACKED_BYTES:
+        raise _too_large()
+    if not _WORKBOOK_PARTS & {part.filename.lower().replace("\\", "/") for part in parts}:
+        raise not_a_spreadsheet("a zip archive or another kind of document")
+
+
+def _too_large() -> InputError:
+    return InputError(
+        "The workbook is larger than %(most)s MB once unpacked. Copy the list alone into a new"
+        " workbook, or save it as CSV.",
+        most=limits.UNPACKED_BYTES // 10**6,
+    )
+
+
+def _messages(content: bytes, wanted: str | None) -> Generator[list[Any], None, None]:
+    command = [sys.executable, "-P", str(_SCRIPT), *([] if wanted is None else [cleaned(wanted)])]
+    with tempfile.TemporaryFile() as source:
+        source.write(content)
+        source.seek(0)
+        with subprocess.Popen(
+            command, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as process:
+            deadline = threading.Timer(_SECONDS, process.kill)
+            deadline.start()
+            try:
+                size = 0
+                for line in process.stdout or ():
+                    # One long text, shared by many cells, is small in the file and vast here.
+                    if (size := size + len(line)) > limits.UNPACKED_BYTES:
+                        raise _too_large()
+                    if line.endswith(b"\n"):
+                        yield json.loads(line)
+            finally:
+                deadline.cancel()
+                process.kill()
+
+
+def _cell(value: str | float | bool) -> Cell:
+    if isinstance(value, str):
+        return value and cleaned(value).strip()
+    return str(value).upper() if isinstance(value, bool) else float(value)
+
+
+def _fill_merged(
+    rows: list[Row], ranges: Sequence[Sequence[Sequence[int]]]
+) -> Iterator[tuple[int, int]]:
+    """Repeat a cell in the rows that it is merged down over, and yield where."""
+    position_of = {row.number: position for position, row in enumerate(rows)}
+    for (top, column), (bottom, _) in ranges:
+        first = position_of.get(top + 1)
+        if first is None or column >= len(rows[first].cells):
+            continue
+        for position in range(first + 1, len(rows)):
+            number, cells = rows[position]
+            if number > bottom + 1 or cells[column] != "":
+                break
+            repeated = (*cells[:column], rows[first].cells[column], *cells[column + 1 :])
+            rows[position] = Row(number, repeated)
+            yield number, column

@@ -1,0 +1,58 @@
+"""A script: a workbook on stdin, its cells on stdout as lines of JSON.
+
+The reader holds a sheet as a full rectangle, and aborts its process if that does not fit. Two
+cells in far corners of a 2 kB file are enough. So it runs apart from the server, under a cap on
+memory, and imports nothing of `app`.
+"""
+
+import contextlib
+import datetime
+import io
+import json
+import sys
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+_MEMORY_BYTES = 1_500_000_000
+
+
+def _say(*message: object) -> None:
+    print(json.dumps(message, default=_as_text))
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return str(value)
+
+
+def main(wanted: list[str]) -> None:
+    """Gives the wanted sheet or else every sheet, the hidden ones last."""
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    except PasswordError:
+        return _say("locked")
+    sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
+    _say("names", [sheet.name for sheet in sheets])
+    for name in (sheet.name for sheet in sheets):
+        if wanted and "".join(name.casefold().split()) != "".join(wanted[0].casefold().split()):
+            continue
+        sys.stdout.flush()  # What was said so far counts, even if this sheet is the end of us.
+        sheet = workbook.get_sheet_by_name(name)
+        indent = [""] * (sheet.start[1] if sheet.start else 0)
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            if cells.count("") < len(cells):
+                _say("row", number, [*indent, *cells])
+        _say("sheet", name, sheet.merged_cell_ranges or [])
+    return _say("end")
+
+
+if __name__ == "__main__":
+    if sys.platform != "win32":
+        import resource
+
+        with contextlib.suppress(ValueError, OSError):  # macOS, or a lower cap already.
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
+    main(sys.argv[1:])

@@ -1,0 +1,40 @@
+"""Users' text, in one form wherever it comes from."""
+
+import re
+import unicodedata
+
+# Control characters, but for tabs and line breaks, and the invisible ones that pasting brings.
+_UNSEEN = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
+_LINE_BREAK = re.compile("\r\n?|[\v\f]")
+_WORD = re.compile(r"[^\W_]+")
+
+
+def cleaned(text: str) -> str:
+    """Text that any database, page and workbook can hold, with its accents composed."""
+    return unicodedata.normalize("NFC", _LINE_BREAK.sub("\n", _UNSEEN.sub("", text)))
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def folded(text: str) -> str:
+    """For comparing, whatever the case and spacing."""
+    return one_line(text).casefold()
+
+
+def unaccented(text: str) -> str:
+    """In lower case too."""
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    if decomposed.isascii():
+        return decomposed
+    return "".join(char for char in decomposed if not unicodedata.combining(char))
+
+
+def words(text: str) -> list[str]:
+    return _WORD.findall(text)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Such as "1 row" or "1,200 rows"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

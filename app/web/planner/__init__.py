@@ -1,0 +1,1 @@
+"""The planner's workspace: everything under /admin. `guard.py` decides who gets in."""

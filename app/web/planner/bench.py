@@ -1,0 +1,74 @@
+"""A signed-in planner with one upload: what each step of the wizard starts from."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from fastapi import Depends, HTTPException
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from app.accounts.planners import Planner
+from app.sheets import uploads
+from app.sheets.table import Table
+from app.sheets.uploads import Upload
+from app.web.planner.desk import Desk, open_desk
+from app.web.planner.guard import PlannerDep
+from app.web.planner.importer import Importer, ImporterDep
+from app.web.rendering import render
+from app.web.services import Services, ServicesDep
+
+
+@dataclass(frozen=True)
+class Bench:
+    services: Services
+    importer: Importer
+    planner: Planner
+    upload: Upload
+    desk: Desk | None
+    """The program whose list it is to replace."""
+
+    @property
+    def address(self) -> str:
+        return f"/admin/uploads/{self.upload.id}"
+
+    @property
+    def table(self) -> Table:
+        return self.importer.table(self.upload)
+
+    @property
+    def layout(self) -> str:
+        """Changes with the file and the way it is read, and so whenever the columns could."""
+        return uploads.digest_of(f"{self.upload.digest}{self.upload.answers.options}".encode())
+
+    def page(self, template: str, status: int = 200, /, **context: object) -> HTMLResponse:
+        return render(f"planner/{template}", status, planner=self.planner, bench=self, **context)
+
+    def to(self, step: str) -> RedirectResponse:
+        return RedirectResponse(f"{self.address}/{step}", 303)
+
+    def answered(self, **answers: object) -> "Bench":
+        """Stores these answers."""
+        changed = self.upload.answers.model_copy(update=answers)
+        with self.services.database.writing() as connection:
+            uploads.set_answers(connection, self.upload, changed)
+        return replace(self, upload=replace(self.upload, answers=changed))
+
+    def discard(self) -> None:
+        with self.services.database.writing() as connection:
+            uploads.delete_upload(connection, self.upload)
+
+
+def _bench(
+    upload_id: int, services: ServicesDep, importer: ImporterDep, planner: PlannerDep
+) -> Bench:
+    with services.database.reading() as connection:
+        own = uploads.uploads_of(connection, planner.id)
+    upload = next((upload for upload in own if upload.id == upload_id), None)
+    if upload is None:
+        raise HTTPException(
+            404, "This upload was saved already, was discarded or has expired. Check your programs."
+        )
+    desk = open_desk(services, planner, upload.program_id) if upload.program_id else None
+    return Bench(services, importer, planner, upload, desk)
+
+
+BenchDep = Annotated[Bench, Depends(_bench)]

@@ -1,0 +1,122 @@
+"""The wizard's second step: a use for each column, as form fields and back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+from app.errors import excerpt
+from app.scoring import Direction
+from app.sheets.columns import SCALES, Mark, Use, cost_candidates, labels_in
+from app.sheets.grid import column_letters
+from app.sheets.headers import Role
+from app.sheets.numbers import is_number, read_impact
+from app.sheets.questions import Question, scale_hint, scale_question
+from app.sheets.table import Table
+from app.text import folded
+from app.web.planner.forms import Fields, Form
+
+_SAMPLES = 4
+# A criterion's direction is part of its role here, so that each column has one control.
+_ROLES = {role.value: (role, Direction.BENEFIT) for role in Role} | {
+    direction.value: (Role.CRITERION, direction)
+    for direction in (Direction.HARM, Direction.REVERSED)
+}
+_ROLE_VALUES = {meaning: value for value, meaning in _ROLES.items()}
+_SCALE_NAMES = {scale: name for name, scale in SCALES.items()}
+
+
+@dataclass(frozen=True)
+class ColumnView:
+    number: int
+    letters: str
+    header: str
+    samples: list[str]
+    labels: list[str]
+    """Words that could be given numbers."""
+    has_numbers: bool
+    scale_question: str
+
+
+def column_views(table: Table, uses: Sequence[Use]) -> list[ColumnView]:
+    return [
+        ColumnView(
+            column,
+            column_letters(column),
+            use.header,
+            [excerpt(text) for text in list(dict.fromkeys(values))[:_SAMPLES]],
+            labels_in(values),
+            any(map(is_number, values)),
+            question.text if (question := scale_question(table, use)) else "",
+        )
+        for column, (use, values) in enumerate(zip(uses, table.samples, strict=True))
+    ]
+
+
+def cost_question(table: Table, form: Form) -> dict[str, str]:
+    """The headers to choose between, by column, while no column is the cost."""
+    roles = (form.get(f"role.{column}") for column in range(len(table.headers)))
+    if Role.COST in roles:
+        return {}
+    return {str(column): table.headers[column] for column in cost_candidates(table)}
+
+
+def fields_of(table: Table, uses: Sequence[Use]) -> Fields:
+    fields = {}
+    for column, use in enumerate(uses):
+        direction = use.direction if use.role is Role.CRITERION else Direction.BENEFIT
+        fields[f"role.{column}"] = _ROLE_VALUES[use.role, direction]
+        fields[f"decimal.{column}"] = use.decimal or ""
+        if not scale_question(table, use):
+            fields[f"scale.{column}"] = _SCALE_NAMES[use.scale or 1]
+        for n, label in enumerate(labels_in(table.samples[column])):
+            if (number := use.labels.get(folded(label))) is not None:
+                fields[f"label.{column}.{n}"] = f"{number:.15g}"
+    return fields
+
+
+def read_uses(table: Table, earlier: Sequence[Use], form: Form) -> list[Use]:
+    """`earlier` has the uses that the form was made from."""
+    if form.get("cost") in cost_question(table, form):
+        form.values[f"role.{form.get('cost')}"] = Role.COST
+    uses = []
+    for column, use in enumerate(earlier):
+        role, direction = form.choice(f"role.{column}", _ROLES.__getitem__, _ROLES[Role.IGNORE])
+        decimal = next((m for m in get_args(Mark) if m == form.get(f"decimal.{column}")), None)
+        is_cost = role is Role.COST
+        uses.append(
+            Use(
+                use.header,
+                role,
+                direction,
+                _read_labels(table, column, form) if role is Role.CRITERION else {},
+                scale=SCALES.get(form.get(f"scale.{column}")) if is_cost else None,
+                scale_hint=scale_hint(table, use.header) if is_cost else "",
+                was_scaled=use.was_scaled and form.get(f"scale.{column}") not in SCALES,
+                decimal=decimal,
+            )
+        )
+    return uses
+
+
+def note_questions(table: Table, questions: Sequence[Question], form: Form) -> None:
+    for question in questions:
+        if question.header:
+            form.errors[f"{question.kind}.{table.column(question.header)}"] = question.text
+        elif question.kind == "cost":
+            form.errors["cost"] = "Choose the column that has each project’s cost."
+        else:
+            form.errors[""] = question.text
+
+
+def _read_labels(table: Table, column: int, form: Form) -> dict[str, float]:
+    """Among numbers, a word may be left without one. Its rows are then listed as problems."""
+    values, labels = table.samples[column], {}
+    is_all_words = not any(map(is_number, values))
+    for n, label in enumerate(labels_in(values)):
+        name = f"label.{column}.{n}"
+        if (number := read_impact(form.get(name))) is not None:
+            labels[folded(label)] = number
+        elif form.get(name) or is_all_words:
+            header = excerpt(table.headers[column])
+            form.errors[name] = f"Enter a number for “{excerpt(label)}” in “{header}”."
+    return labels

@@ -1,0 +1,108 @@
+"""A signed-in planner at one program: what every page about a program starts from."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated
+
+import sqlalchemy as sa
+from fastapi import Depends, HTTPException
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from app.accounts.planners import Planner
+from app.participation.responses import counts_by_version
+from app.programs import log, store
+from app.programs.difference import Change, Difference
+from app.programs.program import Phase, Program, State
+from app.programs.version import Version
+from app.programs.wording import corrections_between
+from app.web.planner.guard import PlannerDep
+from app.web.rendering import render
+from app.web.services import LoadedVersion, Services, ServicesDep, no_program
+
+
+@dataclass(frozen=True)
+class Desk:
+    services: Services
+    planner: Planner
+    program: Program
+
+    @property
+    def address(self) -> str:
+        return f"/admin/programs/{self.program.id}"
+
+    @property
+    def loaded(self) -> LoadedVersion:
+        return self.services.load(self.program)
+
+    @property
+    def version(self) -> Version:
+        return self.loaded.version
+
+    @property
+    def phase(self) -> Phase:
+        return self.program.phase(datetime.now(UTC))
+
+    def at_version(self, number: int | None) -> "Desk":
+        if number is None:
+            return self
+        return open_desk(self.services, self.planner, self.program.id, number)
+
+    def response_count(self, connection: sa.Connection | None = None) -> int:
+        if connection is not None:
+            return sum(counts_by_version(connection, self.program).values())
+        with self.services.database.reading() as own:
+            return self.response_count(own)
+
+    def page(self, template: str, status: int = 200, /, **context: object) -> HTMLResponse:
+        return render(f"planner/{template}", status, planner=self.planner, desk=self, **context)
+
+    def to(self, path: str = "", done: str = "") -> RedirectResponse:
+        """`done` is a key of the messages in templates/planner/base.html."""
+        return RedirectResponse(f"{self.address}{path}{f'?done={done}' if done else ''}", 303)
+
+    def check_editable(self) -> None:
+        if self.program.state is State.ARCHIVED:
+            raise HTTPException(409, "This program is archived. Restore it on its overview first.")
+
+    @contextmanager
+    def changing(
+        self, summary: str, changes: Sequence[Change] = (), version_number: int | None = None
+    ) -> Iterator[sa.Connection]:
+        """The one way to change a program: logged, and only if nobody else just did."""
+        with self.services.database.writing() as connection:
+            store.claim(connection, self.program)
+            author = self.planner.signature
+            log.record(connection, author, summary, self.program.id, changes, version_number)
+            yield connection
+
+    @contextmanager
+    def saving(self, version: Version, found: Difference, how: str) -> Iterator[sa.Connection]:
+        """As a new version if it affects results, and otherwise as corrections to the wording."""
+        program, stored = self.program, self.loaded.stored
+        number = program.version_number + 1 if found.affects_results else None
+        with self.changing(f"{how}: {found.summary}", found.changes, number) as connection:
+            if found.affects_results:
+                store.add_version(connection, program, version)
+            else:
+                store.set_corrections(connection, program, corrections_between(stored, version))
+            yield connection
+
+
+def open_desk(
+    services: Services, planner: Planner, program_id: int, number: int | None = None
+) -> Desk:
+    with services.database.reading() as connection:
+        program = store.find_program(connection, program_id, number)
+    if program is None:
+        raise no_program()
+    return Desk(services, planner, program)
+
+
+def _desk(program_id: int, services: ServicesDep, planner: PlannerDep) -> Desk:
+    return open_desk(services, planner, program_id)
+
+
+DeskDep = Annotated[Desk, Depends(_desk)]
+PROGRAM = "/admin/programs/{program_id}"

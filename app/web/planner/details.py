@@ -1,0 +1,183 @@
+"""A program's words, schedule and look. None of them changes a result, so none makes a version."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from fastapi import APIRouter, Response
+
+from app.errors import InputError
+from app.programs import store
+from app.programs.difference import Change, between
+from app.programs.logo import as_logo, logo_too_large
+from app.programs.program import SLUG_CHARACTERS, Program, Results, is_slug
+from app.web import look
+from app.web.formats import moment
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.forms import FILE_ROUTE_BYTES, Fields, Form, Posted, PostedFileDep
+
+router = APIRouter(prefix=PROGRAM)
+
+_RESULTS = {
+    Results.WHILE_OPEN: "While it is open, and afterwards",
+    Results.AFTER_CLOSING: "After it closes",
+    Results.NEVER: "Never",
+}
+
+
+@cache
+def time_zones() -> list[str]:
+    places = (z for z in available_timezones() if re.match(r"(?!Etc|SystemV)[A-Z]\w+/", z))
+    return ["UTC", *sorted(places)]
+
+
+@router.get("/details")
+def details_page(desk: DeskDep, done: str = "") -> Response:
+    return _details_page(desk, Form.of(_fields(desk.program)), done)
+
+
+@router.post("/details")
+def save_details(desk: DeskDep, posted: Posted) -> Response:
+    desk.check_editable()
+    form = Form.merged(posted, _fields(desk.program))
+    program = _read(desk.program, form)
+    changes = list(between("Program", _facts(desk.program), _facts(program)))
+    if not form.errors and not changes:
+        return desk.to("/details", "unchanged")
+    if not form.errors:
+        with form.noting(), desk.changing(_summary(changes), changes) as connection:
+            if program.slug != desk.program.slug:
+                if desk.response_count(connection):
+                    raise InputError(
+                        "People have responded, and their receipts use the old address. Keep it.",
+                        field=("slug",),
+                    )
+                if store.find_program(connection, program.slug):
+                    raise InputError(
+                        "Another program has this address. Choose another.", field=("slug",)
+                    )
+            store.set_details(connection, program)
+    return _details_page(desk, form) if form.errors else desk.to("/details", "saved")
+
+
+@router.get("/look")
+def look_page(desk: DeskDep, done: str = "") -> Response:
+    return desk.page("look.html", form=Form.of(_look_fields(desk.program)), done=done)
+
+
+@router.post("/look", max_body_size=FILE_ROUTE_BYTES)
+def save_look(desk: DeskDep, file: PostedFileDep) -> Response:
+    desk.check_editable()
+    stored, png = _look_fields(desk.program), None
+    posted = file.fields | ({"logo": file.name} if file.name else {})
+    form = Form.of(stored) if file.too_large else Form.merged(posted, stored)
+    with form.noting("logo"):
+        if file.too_large:
+            raise logo_too_large()
+        png = as_logo(file.content) if file.name else None
+    accent = form.get("accent").lower()
+    if not re.fullmatch("#[0-9a-f]{6}", accent):
+        form.errors["accent"] = f"Write the colour like {look.USUAL_ACCENT}."
+    if form.errors:
+        return desk.page("look.html", form.status, form=form)
+
+    changes = list(between("Program", {"Colour": stored["accent"]}, {"Colour": accent}))
+    new_logo = bool(png or (stored["logo"] and not form.get("logo")))
+    if new_logo:
+        changes.append(Change("Program", "Logo", stored["logo"] and "a picture", file.name))
+    if not changes:
+        return desk.to("/look", "unchanged")
+    with desk.changing(_summary(changes), changes) as connection:
+        accent = "" if accent == look.USUAL_ACCENT else accent
+        store.set_details(connection, replace(desk.program, accent=accent))
+        if new_logo:
+            store.set_logo(connection, desk.program, png)
+    return desk.to("/look", "saved")
+
+
+def _details_page(desk: Desk, form: Form, done: str = "") -> Response:
+    return desk.page(
+        "details.html",
+        form.status,
+        form=form,
+        done=done,
+        results=_RESULTS,
+        time_zones={zone: zone.replace("_", " ") for zone in time_zones()},
+    )
+
+
+def _look_fields(program: Program) -> Fields:
+    return {"accent": program.accent or look.USUAL_ACCENT, "logo": program.logo}
+
+
+def _fields(program: Program) -> Fields:
+    def local(time: datetime | None) -> str:
+        return f"{time.astimezone(ZoneInfo(program.time_zone)):%Y-%m-%dT%H:%M}" if time else ""
+
+    plain = "title", "introduction", "source", "slug", "time_zone", "results"
+    times = {"opens_at": local(program.opens_at), "closes_at": local(program.closes_at)}
+    return {name: getattr(program, name) for name in plain} | times
+
+
+def _read(program: Program, form: Form) -> Program:
+    slug, zone = form.get("slug").lower(), form.get("time_zone")
+    if not is_slug(slug):
+        form.errors["slug"] = (
+            f"Use up to {SLUG_CHARACTERS} letters from a to z and digits, with hyphens between"
+            " words, like streets-2028."
+        )
+    if zone not in time_zones():
+        form.errors["time_zone"], zone = "Choose one of the options.", "UTC"
+    opens_at = form.read("opens_at", lambda text: _instant(text, zone, fold=0), None)
+    closes_at = form.read("closes_at", lambda text: _instant(text, zone, fold=1), None)
+    if opens_at and closes_at and closes_at <= opens_at:
+        form.errors["closes_at"] = "Make the closing time later than the opening time."
+    return replace(
+        program,
+        title=form.line("title", "Give the program a title."),
+        introduction=form.text("introduction"),
+        source=form.text("source"),
+        slug=slug,
+        time_zone=zone,
+        opens_at=opens_at,
+        closes_at=closes_at,
+        results=form.choice("results", Results, program.results),
+    )
+
+
+def _instant(text: str, zone: str, fold: int) -> datetime | None:
+    """When clocks go back, a time comes twice. `fold` picks the earlier or the later."""
+    if not text:
+        return None
+    try:
+        typed = datetime.fromisoformat(text).replace(second=0, microsecond=0)
+        if typed.tzinfo or not 2000 <= typed.year < 3000:
+            raise ValueError
+    except ValueError:
+        raise InputError("Enter a date and a time, like 2028-03-31 23:59.") from None
+    instant = typed.replace(tzinfo=ZoneInfo(zone), fold=fold).astimezone(UTC)
+    if instant.astimezone(ZoneInfo(zone)).replace(tzinfo=None) != typed:
+        raise InputError("The clocks skip that time, for daylight saving. Choose another.")
+    return instant
+
+
+def _facts(program: Program) -> dict[str, str]:
+    opens, closes = (
+        t and moment(t, program.time_zone) for t in (program.opens_at, program.closes_at)
+    )
+    return {
+        "Title": program.title,
+        "Introduction": program.introduction,
+        "Credit": program.source,
+        "Address": f"/p/{program.slug}",
+        "Time zone": program.time_zone,
+        "Opening time": opens or "",
+        "Closing time": closes or "",
+        "Public results": _RESULTS[program.results],
+    }
+
+
+def _summary(changes: list[Change]) -> str:
+    return "Changed the " + ", ".join(change.what.lower() for change in changes)

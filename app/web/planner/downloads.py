@@ -1,0 +1,41 @@
+"""The template, a project list and a package, as CSV or xlsx."""
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from app.sheets import export
+from app.sheets.export import Format, Rows
+from app.web.page_form import read_count, read_form
+from app.web.planner.desk import PROGRAM, DeskDep
+
+router = APIRouter()
+
+
+@router.get("/admin/template.{form}")
+def template(form: Format) -> Response:
+    return _download("weighpoint-template", {"Projects": export.TEMPLATE}, form)
+
+
+@router.get(f"{PROGRAM}/projects.{{form}}")
+def project_list(desk: DeskDep, form: Format, version: str = "") -> Response:
+    desk = desk.at_version(read_count(version))
+    name = f"{desk.program.slug}-projects-v{desk.program.version_number}"
+    return _download(name, {"Projects": export.project_rows(desk.version)}, form)
+
+
+@router.get(f"{PROGRAM}/package.{{form}}")
+def package(request: Request, desk: DeskDep, form: Format, version: str = "") -> Response:
+    """Takes the same weights and budget as the participant's page."""
+    desk = desk.at_version(read_count(version))
+    loaded, asked = desk.loaded, read_form(desk.version, request.query_params)
+    if not asked.is_valid:
+        raise HTTPException(422, " ".join(asked.problems) or "Move a slider above zero first.")
+    weights = asked.choice.weights
+    found, scores = loaded.package(asked.choice), loaded.prepared.scores(weights)
+    name = f"{desk.program.slug}-package-v{desk.program.version_number}"
+    return _download(name, export.package_sheets(loaded.version, weights, found, scores), form)
+
+
+def _download(name: str, sheets: dict[str, Rows], form: Format) -> Response:
+    """`name` comes from a slug, so it is safe in a header."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}
+    return Response(export.write(sheets, form), 200, headers, export.MEDIA_TYPES[form])

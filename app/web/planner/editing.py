@@ -1,0 +1,58 @@
+"""The steps that every edit of a version shares: merge, check, show what differs, save."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from fastapi import Response
+
+from app.programs.checks import cautions
+from app.programs.difference import difference
+from app.programs.version import Version
+from app.web.planner.desk import Desk
+from app.web.planner.forms import Fields, Form
+
+
+@dataclass(frozen=True)
+class Editor:
+    desk: Desk
+    template: str
+    stored: Fields
+    """The form's values as the version has them now."""
+    apply: Callable[[Form], Version | None]
+    """The changed version. It may note errors on the form, or raise InputError."""
+    action: str
+    """For the log."""
+    then: str
+    """The page to go to afterwards, under the program's address."""
+    context: Mapping[str, object] = field(default_factory=dict)
+
+    def show(self, form: Form | None = None, done: str = "") -> Response:
+        form = form or Form.of(self.stored)
+        return self.desk.page(self.template, form.status, form=form, done=done, **self.context)
+
+    def submit(self, posted: Fields) -> Response:
+        desk = self.desk
+        desk.check_editable()
+        form, version = Form.merged(posted, self.stored), None
+        if not form.errors and "back" not in posted:
+            with form.noting():
+                version = self.apply(form)
+        if form.errors or version is None:
+            return self.show(form)
+
+        found = difference(desk.version, version)
+        if not found.changes:
+            return desk.to(self.then, "unchanged")
+        if found.affects_results and posted.get("confirmed") != str(desk.program.revision):
+            overtaken = "confirmed" in posted
+            known = {caution.text for caution in cautions(desk.version)}
+            return desk.page(
+                "confirm.html",
+                409 if overtaken else 200,
+                form=form,
+                found=found,
+                overtaken=overtaken,
+                cautions=[c.text for c in cautions(version) if c.text not in known],
+            )
+        with desk.saving(version, found, self.action):
+            return desk.to(self.then, "version" if found.affects_results else "corrected")

@@ -1,0 +1,158 @@
+"""A posted form: its text, its errors, and what another planner saved in the meantime."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Annotated, TypeAlias, TypeVar
+
+from fastapi import Depends, Request
+from starlette.datastructures import UploadFile
+from starlette.types import Message
+
+from app import limits
+from app.errors import InputError, excerpt
+from app.text import cleaned, one_line
+
+Fields: TypeAlias = dict[str, str]
+
+FILE_ROUTE_BYTES = 2**40
+"""As a route's `max_body_size`, it leaves the limit to `posted_file`, which can explain itself."""
+
+_Value = TypeVar("_Value")
+_MOST_FIELDS = 20_000
+_OWN_FIELDS = {"seen", "confirmed", "back"}
+
+
+@dataclass
+class Form:
+    values: Fields = field(default_factory=dict)
+    errors: Fields = field(default_factory=dict)
+    """By field, or under "" for the form as a whole."""
+    seen: Fields = field(default_factory=dict)
+    """The stored values that the planner started from."""
+    clashed: bool = False
+
+    @classmethod
+    def of(cls, stored: Fields) -> "Form":
+        stored = {name: cleaned(text).strip() for name, text in stored.items()}
+        return cls(dict(stored), seen=stored)
+
+    @classmethod
+    def merged(cls, posted: Fields, stored: Fields) -> "Form":
+        """Apply only the fields that this planner changed. If another changed one too, say so."""
+        form, seen = cls.of(stored), _seen(posted)
+        for name in {**seen, **form.seen, **posted}.keys() - _OWN_FIELDS:
+            mine, was, now = posted.get(name, ""), seen.get(name, ""), form.seen.get(name, "")
+            if mine != was:
+                form.values[name] = mine
+                if now not in (was, mine):
+                    change = f"changed this to “{excerpt(now)}”" if now else "cleared this"
+                    form.errors[name] = f"Another planner {change}. Save again to keep yours."
+                    form.clashed = True
+        return form
+
+    @property
+    def status(self) -> int:
+        return 409 if self.clashed else 422 if self.errors else 200
+
+    def get(self, name: str) -> str:
+        return self.values.get(name, "")
+
+    def is_changed(self, name: str) -> bool:
+        return self.get(name) != self.seen.get(name, "")
+
+    @contextmanager
+    def noting(self, name: str = "") -> Iterator[None]:
+        """Turns an InputError into an error on this field, or on the one that it names."""
+        try:
+            yield
+        except InputError as error:
+            self.errors.setdefault(name or "".join(error.field[:1]), str(error))
+
+    def read(self, name: str, reader: Callable[[str], _Value], otherwise: _Value) -> _Value:
+        with self.noting(name):
+            return reader(self.get(name))
+        return otherwise
+
+    def text(self, name: str, most: int = limits.TEXT_CHARACTERS) -> str:
+        """Text that was too long when it was uploaded may stay as it is."""
+        text = self.get(name)
+        if len(text) > most and self.is_changed(name):
+            self.errors[name] = f"Shorten this to {most:,} characters. It has {len(text):,}."
+        return text
+
+    def line(self, name: str, required: str = "") -> str:
+        """`required` is what to say if it is empty."""
+        text = one_line(self.text(name, limits.TITLE_CHARACTERS))
+        if required and not text:
+            self.errors[name] = required
+        return text
+
+    def choice(self, name: str, kind: Callable[[str], _Value], otherwise: _Value) -> _Value:
+        try:
+            return kind(self.get(name))
+        except (ValueError, KeyError):
+            self.errors[name] = "Choose one of the options."
+            return otherwise
+
+
+@dataclass(frozen=True)
+class PostedFile:
+    fields: Fields
+    name: str
+    """Empty if no file was chosen."""
+    content: bytes
+    too_large: bool = False
+    """Then nothing was read."""
+
+
+def _seen(posted: Fields) -> Fields:
+    try:
+        return {str(name): str(text) for name, text in json.loads(posted["seen"]).items()}
+    except (KeyError, ValueError, AttributeError, RecursionError):
+        raise InputError("This form is incomplete. Open its page again.") from None
+
+
+async def _posted(request: Request) -> Fields:
+    async with request.form(
+        max_files=0, max_fields=_MOST_FIELDS, max_part_size=limits.REQUEST_BYTES
+    ) as form:
+        return {cleaned(name): cleaned(str(value)).strip() for name, value in form.items()}
+
+
+async def _posted_as_typed(request: Request) -> Fields:
+    """For forms with a password, in which even a space at the end counts."""
+    async with request.form(max_files=0) as form:
+        return {
+            name: str(value) if "password" in name else cleaned(str(value)).strip()
+            for name, value in form.items()
+        }
+
+
+async def posted_file(request: Request) -> PostedFile:
+    most, size = limits.FILE_BYTES + limits.REQUEST_BYTES, 0
+
+    async def receive() -> Message:
+        nonlocal size
+        message = await request.receive()
+        size += len(message.get("body", b""))
+        if size > most:
+            raise OverflowError
+        return message
+
+    try:
+        async with Request(request.scope, receive).form(max_files=1) as form:
+            fields = {n: cleaned(v).strip() for n, v in form.items() if isinstance(v, str)}
+            file = form.get("file")
+            if not isinstance(file, UploadFile):
+                return PostedFile(fields, "", b"")
+            name = one_line(cleaned(file.filename or ""))[-limits.TITLE_CHARACTERS :]
+            return PostedFile(fields, name, await file.read())
+    except OverflowError:
+        return PostedFile({}, "", b"", too_large=True)
+
+
+Posted = Annotated[Fields, Depends(_posted)]
+PostedSecrets = Annotated[Fields, Depends(_posted_as_typed)]
+PostedFileDep = Annotated[PostedFile, Depends(posted_file)]

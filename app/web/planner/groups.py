@@ -1,0 +1,85 @@
+"""Lists, adds, edits and removes groups of alternatives."""
+
+from collections import defaultdict
+
+import numpy as np
+from fastapi import APIRouter, HTTPException, Response
+
+from app.errors import InputError, excerpt
+from app.programs import edits
+from app.programs.version import Project, Version
+from app.sheets.projects import group_label
+from app.web.page_form import SEARCH_CHARACTERS, read_count
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.editing import Editor
+from app.web.planner.forms import Fields, Form, Posted
+from app.web.planner.projects import matching
+from app.web.window import one_page
+
+router = APIRouter(prefix=PROGRAM)
+
+_PER_PAGE = 50
+_OTHERS_OFFERED = 100
+_MEMBER = "member."
+
+
+@router.get("/groups")
+def groups(desk: DeskDep, page: str = "", done: str = "") -> Response:
+    members: dict[str, list[Project]] = defaultdict(list)
+    for project in desk.version.projects:
+        if project.group:
+            members[project.group].append(project)
+    listed = sorted(members.items(), key=lambda group: len(group[1]) == 1)
+    found = one_page(np.arange(len(listed)), read_count(page) or 1, _PER_PAGE, listed.__getitem__)
+    return desk.page("groups.html", found=found, done=done)
+
+
+@router.get("/group")
+def group_page(desk: DeskDep, name: str | None = None) -> Response:
+    """Without a name, a new group."""
+    return _editor(desk, name, {}).show()
+
+
+@router.post("/group")
+def save_group(desk: DeskDep, posted: Posted, name: str | None = None) -> Response:
+    return _editor(desk, name, posted).submit(posted)
+
+
+def _editor(desk: Desk, name: str | None, posted: Fields) -> Editor:
+    version, search = desk.version, posted.get("search", "")[:SEARCH_CHARACTERS]
+    members = [p for p in version.projects if name is not None and p.group == name]
+    if name is not None and not members:
+        raise HTTPException(404, "This group is not in the list. Someone may have renamed it.")
+    # Ticks survive a search, because the search is a post of the same form.
+    shown = {
+        p.id: p for p in [*members, *(p for p in version.projects if _MEMBER + p.id in posted)]
+    }
+    found = zip(version.projects, matching(desk, search), strict=True)
+    others = [project for project, matches in found if matches and project.id not in shown]
+    return Editor(
+        desk,
+        "group.html",
+        {"name": name or ""} | {_MEMBER + project.id: "on" for project in members},
+        lambda form: _applied(version, name, form),
+        action="Edited the groups",
+        then="/groups",
+        context={
+            "group": name,
+            "offered": [*shown.values(), *others[:_OTHERS_OFFERED]],
+            "not_offered": max(0, len(others) - _OTHERS_OFFERED),
+        },
+    )
+
+
+def _applied(version: Version, old: str | None, form: Form) -> Version | None:
+    if old is not None and form.get("remove"):
+        return edits.with_group(version, old, old, ())
+    name = form.line("name", "Give the group a name.")
+    members = {project.id for project in version.projects if form.get(_MEMBER + project.id)}
+    if name and group_label(name) is None:
+        form.errors["name"] = (
+            f"In a spreadsheet, “{excerpt(name)}” means no group. Choose another name."
+        )
+    if len(members) < (2 if old is None else 1):
+        raise InputError("Tick the projects that are alternatives to each other.")
+    return None if form.errors else edits.with_group(version, old, name, members)

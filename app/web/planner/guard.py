@@ -1,0 +1,85 @@
+"""Denies everything under /admin to anyone who is not signed in, but for the ways in."""
+
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import Depends, HTTPException, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import RedirectResponse
+
+from app.accounts import links
+from app.accounts.planners import Planner
+from app.accounts.sign_ins import signed_in
+from app.web.headers import same_origin
+from app.web.rendering import render
+from app.web.services import Services
+
+COOKIE = "weighpoint_sign_in"
+SIGN_IN = "/admin/sign-in"
+_READING = "GET", "HEAD"
+
+
+class SignInNeededError(Exception):
+    pass
+
+
+def in_workspace(request: Request) -> bool:
+    return _path(request).startswith("/admin")
+
+
+async def guard(request: Request) -> None:
+    """Runs before any route, and so before a form or a file is read."""
+    if not in_workspace(request):
+        return
+    if request.method not in _READING:
+        await same_origin(request)
+    path = _path(request)
+    if path != SIGN_IN and not path.startswith(f"{links.PATH}/"):
+        token = request.cookies.get(COOKIE, "")
+        request.state.planner = await run_in_threadpool(_holder, request.app.state.services, token)
+
+
+def ask_to_sign_in(request: Request) -> Response:
+    if request.method not in _READING:  # A redirect would throw away what they typed.
+        return render("planner/signed_out.html", 401)
+    query = request.scope["query_string"].decode("latin-1")
+    wanted = _path(request) + (f"?{query}" if query else "")
+    address = SIGN_IN if wanted == "/admin" else f"{SIGN_IN}?{urlencode({'next': wanted})}"
+    if "hx-request" in request.headers:  # htmx would put the sign-in page inside this one.
+        return Response(status_code=401, headers={"HX-Refresh": "true"})
+    return RedirectResponse(address, 303)
+
+
+def site_address(request: Request, services: Services) -> str:
+    """For links that will be passed on."""
+    return services.settings.public_url or str(request.base_url).rstrip("/")
+
+
+def _path(request: Request) -> str:
+    path: str = request.scope["path"]
+    return path.removeprefix(request.scope.get("root_path", ""))
+
+
+def _holder(services: Services, token: str) -> Planner:
+    with services.database.reading() as connection:
+        planner = signed_in(connection, token)
+    if planner is None:
+        raise SignInNeededError
+    return planner
+
+
+async def _planner(request: Request) -> Planner:
+    planner: Planner = request.state.planner
+    return planner
+
+
+PlannerDep = Annotated[Planner, Depends(_planner)]
+
+
+async def _admin(planner: PlannerDep) -> Planner:
+    if not planner.is_admin:
+        raise HTTPException(403, "Only an admin can manage planners. Ask one to do this.")
+    return planner
+
+
+AdminDep = Annotated[Planner, Depends(_admin)]

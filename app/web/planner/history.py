@@ -1,0 +1,55 @@
+"""The log, and what each version changed."""
+
+import numpy as np
+from fastapi import APIRouter, Response
+
+from app.participation.responses import counts_by_version
+from app.programs import log, store
+from app.programs.difference import difference
+from app.web.page_form import read_count
+from app.web.planner.desk import PROGRAM, DeskDep
+from app.web.planner.guard import PlannerDep
+from app.web.rendering import render
+from app.web.services import Services, ServicesDep, no_program
+from app.web.window import one_page
+
+router = APIRouter()
+
+_ENTRIES_PER_PAGE = 50
+_CHANGES_PER_PAGE = 500
+
+
+@router.get("/admin/log")
+def whole_log(services: ServicesDep, planner: PlannerDep, page: str = "") -> Response:
+    return render("planner/log.html", planner=planner, **_log_page(services, None, page))
+
+
+@router.get(f"{PROGRAM}/history")
+def history(desk: DeskDep, page: str = "") -> Response:
+    with desk.services.database.reading() as connection:
+        versions = store.version_entries(connection, desk.program.id)
+        counts = counts_by_version(connection, desk.program)
+    entries = _log_page(desk.services, desk.program.id, page)
+    return desk.page("history.html", versions=versions, counts=counts, **entries)
+
+
+@router.get(f"{PROGRAM}/versions/{{number}}")
+def version(desk: DeskDep, number: str, page: str = "") -> Response:
+    if not read_count(number):
+        raise no_program()
+    shown, changes = desk.at_version(int(number)), []
+    if int(number) > 1:
+        # The earlier one's corrections were carried into this one, and its own came later.
+        changes = difference(desk.at_version(int(number) - 1).version, shown.loaded.stored).changes
+    rows, asked = np.arange(len(changes)), read_count(page) or 1
+    found = one_page(rows, asked, _CHANGES_PER_PAGE, changes.__getitem__)
+    return desk.page("version.html", shown=shown, found=found)
+
+
+def _log_page(services: Services, program_id: int | None, page: str) -> dict[str, object]:
+    number = read_count(page) or 1
+    with services.database.reading() as connection:
+        skipped = (number - 1) * _ENTRIES_PER_PAGE
+        entries = log.entries(connection, program_id, _ENTRIES_PER_PAGE + 1, skipped)
+    has_older = len(entries) > _ENTRIES_PER_PAGE
+    return {"entries": entries[:_ENTRIES_PER_PAGE], "page": number, "has_older": has_older}

@@ -1,0 +1,149 @@
+"""Reads uploads for the wizard, and keeps the last, since each of its steps needs the same one."""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Annotated, Generic, TypeVar
+
+from fastapi import Depends, Request
+
+from app.db import Database
+from app.programs.store import OvertakenError
+from app.programs.version import Version, attribute_names, criterion_keys
+from app.sheets import uploads
+from app.sheets.columns import Mark, Use, cost_candidates, guess_uses
+from app.sheets.files import FileOptions, read_table
+from app.sheets.headers import Role, split_tag
+from app.sheets.projects import ProjectList, read_projects
+from app.sheets.questions import Question, scale_hint, settle
+from app.sheets.table import Table
+from app.sheets.uploads import Upload
+
+_Kept = TypeVar("_Kept")
+_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "R$": "BRL", "CA$": "CAD", "A$": "AUD"}
+
+
+class _Last(Generic[_Kept]):
+    """A cache of one, which lets go of the old value before it makes the new."""
+
+    def __init__(self, lock: AbstractContextManager[object]) -> None:
+        self._lock = lock
+        self._kept: dict[Hashable, _Kept] = {}
+
+    def get(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
+        with self._lock:
+            if key not in self._kept:
+                self._kept.clear()
+                self._kept[key] = make()
+            return self._kept[key]
+
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()
+
+
+class Importer:
+    """One file at a time, because a large one takes hundreds of megabytes."""
+
+    def __init__(self, database: Database) -> None:
+        lock = threading.RLock()
+        self._database = database
+        self._tables = _Last[Table](lock)
+        self._settled = _Last[tuple[list[Question], dict[str, Mark]]](lock)
+        self._lists = _Last[ProjectList](lock)
+
+    def read(self, content: bytes, options: FileOptions) -> Table:
+        key = uploads.digest_of(content), options
+        return self._tables.get(key, lambda: read_table(content, options))
+
+    def table(self, upload: Upload, options: FileOptions | None = None) -> Table:
+        options = options or upload.answers.options
+        key = upload.digest, options
+        return self._tables.get(key, lambda: read_table(self._content(upload), options))
+
+    def questions(self, upload: Upload) -> list[Question]:
+        return self._settle(upload)[0]
+
+    def projects(self, upload: Upload, currency: str) -> ProjectList:
+        """The upload must have no open question."""
+        table, marks = self.table(upload), self._settle(upload)[1]
+        return self._lists.get(
+            (upload.fingerprint, currency),
+            lambda: read_projects(table, uses_for(table, upload), marks, currency),
+        )
+
+    def forget(self) -> None:
+        for kept in self._tables, self._settled, self._lists:
+            kept.clear()
+
+    def _settle(self, upload: Upload) -> tuple[list[Question], dict[str, Mark]]:
+        table = self.table(upload)
+        return self._settled.get(upload.fingerprint, lambda: settle(table, uses_for(table, upload)))
+
+    def _content(self, upload: Upload) -> bytes:
+        with self._database.reading() as connection:
+            content = uploads.load_content(connection, upload.id, upload.digest)
+        if content is None:
+            raise OvertakenError
+        return content
+
+
+def uses_for(table: Table, upload: Upload) -> list[Use]:
+    """A use for each column. The unit of costs is asked again if the file's words for it differ."""
+    return [
+        _unscaled(use) if use.scale and use.scale_hint != scale_hint(table, use.header) else use
+        for use in guess_uses(table, upload.answers.uses)
+    ]
+
+
+def program_uses(table: Table, version: Version, earlier: Sequence[Use]) -> list[Use]:
+    """What a program knows of a new file's columns: from its last upload, and its edits since."""
+    criteria = {criterion.key: criterion for criterion in version.criteria}
+    remembered = []
+    for use in earlier:
+        use = (
+            replace(use, decimal=None) if use.scale_hint else _unscaled(replace(use, decimal=None))
+        )
+        if use.role is Role.CRITERION:
+            name = split_tag(use.header)[0]
+            named = (c for c in version.criteria if c.name == name)
+            criterion = next(named, criteria.get(criterion_keys([name])[0]))
+            use = (
+                replace(use, direction=criterion.direction)
+                if criterion
+                else replace(use, role=Role.IGNORE)
+            )
+        remembered.append(use)
+    # An export names its columns as the program does, whatever the last upload called them.
+    exported = [
+        *(Use(header, Role(header.lower())) for header in ("ID", "Name", "Cost", "Group")),
+        *(Use(c.name, Role.CRITERION, c.direction) for c in version.criteria),
+        *(Use(name, Role.ATTRIBUTE) for name in attribute_names(version.projects)),
+    ]
+    is_export = table.headers[:2] == ("ID", "Name") and "Cost" in table.headers
+    if is_export and not {use.header for use in earlier} <= set(table.headers):
+        return exported
+    return remembered + exported[4:]
+
+
+def likely_currency(table: Table) -> str:
+    """From the symbols in the columns that could be the cost. The planner confirms it."""
+    for column in cost_candidates(table):
+        text = " ".join([table.headers[column], *table.samples[column][:5]])
+        for sign, currency in _SIGNS.items():
+            if sign in text or currency in text:
+                return currency
+    return "USD"
+
+
+def _unscaled(use: Use) -> Use:
+    return replace(use, scale=None, was_scaled=use.was_scaled or (use.scale or 1) > 1)
+
+
+async def _importer(request: Request) -> Importer:
+    importer: Importer = request.app.state.importer
+    return importer
+
+
+ImporterDep = Annotated[Importer, Depends(_importer)]

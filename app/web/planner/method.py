@@ -1,0 +1,171 @@
+"""Edits the budgets, the method and the criteria."""
+
+import math
+import re
+from decimal import ROUND_DOWN
+from functools import cache
+
+from babel import Locale
+from babel.core import get_global
+from babel.numbers import get_territory_currencies
+from fastapi import APIRouter, Response
+
+from app import limits
+from app.errors import InputError, excerpt
+from app.money import to_minor, written
+from app.programs import edits
+from app.programs.version import SLIDER_MAX, Criterion, Version
+from app.scoring import Direction, Normalization
+from app.sheets.numbers import read_amount, read_number
+from app.text import folded
+from app.web.page_form import read_count
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.editing import Editor
+from app.web.planner.forms import Form, Posted
+
+router = APIRouter(prefix=PROGRAM)
+
+_CRITERION_FIELDS = "name", "explanation", "unit", "direction", "weight"
+
+
+@cache
+def currencies() -> dict[str, str]:
+    """Those in use today, with their names, by code."""
+    names = Locale("en").currencies
+    places = get_global("territory_currencies")
+    codes = {code for place in places for code in get_territory_currencies(place)}
+    return {code: f"{code}: {names[code]}" for code in sorted(codes & names.keys())}
+
+
+def read_budget(text: str, currency: str) -> int:
+    if not text:
+        raise InputError("Enter the money that there is to spend, like 1,200,000 or 1.2M.")
+    budget = to_minor(read_amount(text), currency, ROUND_DOWN)
+    if not budget:
+        raise InputError("Enter a budget above zero.")
+    return budget
+
+
+@router.get("/budget")
+def budget_page(desk: DeskDep, done: str = "") -> Response:
+    return _budget_editor(desk).show(done=done)
+
+
+@router.post("/budget")
+def save_budget(desk: DeskDep, posted: Posted) -> Response:
+    return _budget_editor(desk).submit(posted)
+
+
+@router.get("/criteria")
+def criteria_page(desk: DeskDep, done: str = "") -> Response:
+    return _criteria_editor(desk).show(done=done)
+
+
+@router.post("/criteria")
+def save_criteria(desk: DeskDep, posted: Posted) -> Response:
+    return _criteria_editor(desk).submit(posted)
+
+
+def _budget_editor(desk: Desk) -> Editor:
+    version = desk.version
+    others = [budget for budget in version.budgets if budget != version.starting_budget]
+    stored = {
+        "currency": version.currency,
+        "budget": written(version.starting_budget, version.currency),
+        "other_budgets": "\n".join(written(budget, version.currency) for budget in others),
+        "normalization": version.normalization,
+        "scoring": "owa" if version.owa else "sum",
+        "owa": ", ".join(f"{weight:.15g}" for weight in version.owa or ()),
+    }
+    return Editor(
+        desk,
+        "budget.html",
+        stored,
+        lambda form: _with_budget(version, form),
+        action="Edited the budget and method",
+        then="/budget",
+        context={"currencies": {version.currency: version.currency} | currencies()},
+    )
+
+
+def _with_budget(version: Version, form: Form) -> Version | None:
+    currency = form.get("currency")
+    if currency not in (version.currency, *currencies()):
+        form.errors["currency"], currency = "Choose one of the options.", version.currency
+    start = form.read("budget", lambda text: read_budget(text, currency), 0)
+    others = form.read("other_budgets", lambda text: _budgets(text, currency), set[int]())
+    normalization = form.choice("normalization", Normalization, version.normalization)
+    owa = None
+    if form.get("scoring") == "owa":
+        owa = form.read("owa", lambda text: _order_weights(text, len(version.criteria)), None)
+    if form.errors:
+        return None
+    return edits.changed(
+        edits.in_currency(version, currency),
+        budgets=tuple(sorted({start, *others})),
+        starting_budget=start,
+        normalization=normalization,
+        owa=owa,
+    )
+
+
+def _budgets(text: str, currency: str) -> set[int]:
+    lines = [line.strip() for line in re.split(r"[\n;]", text) if line.strip()]
+    if len(lines) >= limits.BUDGETS:
+        raise InputError("Offer at most %(most)s other budgets.", most=limits.BUDGETS - 1)
+    return {read_budget(line, currency) for line in lines}
+
+
+def _order_weights(text: str, count: int) -> tuple[float, ...]:
+    numbers = [read_number(part) for part in re.split(r"[,;\s]+", text) if part]
+    weights = tuple(-1 if number is None else float(number) for number in numbers)
+    if len(weights) != count or not any(weights) or not all(0 <= w < math.inf for w in weights):
+        raise InputError(
+            "Enter %(count)s numbers, one for each criterion, with commas between them. None may"
+            " be negative, and not all zero.",
+            count=count,
+        )
+    return weights
+
+
+def _criteria_editor(desk: Desk) -> Editor:
+    version = desk.version
+    stored = {
+        f"{name}.{criterion.key}": str(getattr(criterion, name))
+        for criterion in version.criteria
+        for name in _CRITERION_FIELDS
+    }
+    return Editor(
+        desk,
+        "criteria.html",
+        stored,
+        lambda form: _with_criteria(version, form),
+        action="Edited the criteria",
+        then="/criteria",
+    )
+
+
+def _with_criteria(version: Version, form: Form) -> Version | None:
+    criteria: list[Criterion] = []
+    for key in (c.key for c in version.criteria if not form.get(f"remove.{c.key}")):
+        criterion = Criterion(
+            key=key,
+            name=form.line(f"name.{key}", "Give the criterion a name."),
+            explanation=form.text(f"explanation.{key}"),
+            unit=form.line(f"unit.{key}"),
+            direction=form.choice(f"direction.{key}", Direction, Direction.BENEFIT),
+            weight=form.read(f"weight.{key}", _slider_position, 0),
+        )
+        if criterion.name and folded(criterion.name) in (folded(c.name) for c in criteria):
+            form.errors[f"name.{key}"] = (
+                f"Two criteria are called “{excerpt(criterion.name)}”. Rename one."
+            )
+        criteria.append(criterion)
+    return None if form.errors else edits.with_criteria(version, criteria)
+
+
+def _slider_position(text: str) -> int:
+    position = read_count(text)
+    if position is None or position > SLIDER_MAX:
+        raise InputError("Enter a whole number from 0 to %(most)s.", most=SLIDER_MAX)
+    return position

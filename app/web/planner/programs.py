@@ -1,0 +1,145 @@
+"""The list of programs, and one program's life: publishing, closing, copying, deleting."""
+
+from dataclasses import fields, replace
+from datetime import UTC, datetime
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+
+from app import limits
+from app.errors import InputError
+from app.participation.responses import counts_by_program, delete_responses
+from app.programs import log, store
+from app.programs.checks import cautions
+from app.programs.choice import starting_choice
+from app.programs.program import Details, Phase, State, slug_for
+from app.sheets.uploads import uploads_of
+from app.text import counted, folded
+from app.web.page_form import query_string
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.forms import Form, Posted
+from app.web.planner.guard import PlannerDep, site_address
+from app.web.rendering import render
+from app.web.services import ServicesDep
+
+router = APIRouter()
+
+# Where a program may go from each phase, with the button's words and the log's.
+_TO_DRAFT = {State.DRAFT: ("Return to draft", "Returned it to draft")}
+_CLOSE = {State.CLOSED: ("Close now", "Closed it")}
+_MOVES = {
+    Phase.DRAFT: {State.OPEN: ("Publish", "Published it")},
+    Phase.SCHEDULED: _TO_DRAFT,
+    Phase.OPEN: _CLOSE | _TO_DRAFT,
+    Phase.CLOSED: {
+        State.OPEN: ("Reopen", "Reopened it"),
+        State.ARCHIVED: ("Archive", "Archived it"),
+        **_TO_DRAFT,
+    },
+    Phase.ARCHIVED: {State.CLOSED: ("Restore", "Restored it from the archive")},
+}
+
+
+@router.get("/admin")
+def home(services: ServicesDep, planner: PlannerDep, done: str = "") -> Response:
+    with services.database.reading() as connection:
+        programs, counts = store.all_programs(connection), counts_by_program(connection)
+        uploads = uploads_of(connection, planner.id)
+    now = datetime.now(UTC)
+    return render(
+        "planner/home.html",
+        planner=planner,
+        done=done,
+        uploads=uploads,
+        programs=[(p, p.phase(now), counts.get(p.id, 0)) for p in programs],
+    )
+
+
+@router.get(PROGRAM)
+def overview(request: Request, desk: DeskDep, done: str = "") -> Response:
+    return _overview(request, desk, Form(), done)
+
+
+@router.post(f"{PROGRAM}/state")
+def set_state(request: Request, desk: DeskDep, posted: Posted) -> Response:
+    form = Form(posted)
+    state = form.choice("state", State, State.DRAFT)
+    with form.noting():
+        _move(desk, state, form.get("revision"))
+        return desk.to(done="state")
+    return _overview(request, desk, form)
+
+
+@router.post(f"{PROGRAM}/duplicate")
+def duplicate(desk: DeskDep) -> Response:
+    """The copy is a draft with the latest version, and no responses or schedule."""
+    program, version = desk.program, desk.version
+    title = f"{program.title[: limits.TITLE_CHARACTERS - 7]} (copy)"
+    details = Details(**{field.name: getattr(program, field.name) for field in fields(Details)})
+    details = replace(details, title=title, state=State.DRAFT, opens_at=None, closes_at=None)
+    with desk.services.database.writing() as connection:
+        slug = store.free_slug(connection, slug_for(title))
+        copy = store.add_program(connection, replace(details, slug=slug), version)
+        store.set_logo(connection, copy, store.load_logo(connection, program))
+        store.set_column_uses(connection, copy, store.load_column_uses(connection, program))
+        summary = f"Copied it from version {program.version_number} of “{program.title}”"
+        log.record(connection, desk.planner.signature, summary, copy.id, version_number=1)
+    return replace(desk, program=copy).to(done="copied")
+
+
+@router.get(f"{PROGRAM}/delete")
+def delete_page(desk: DeskDep) -> Response:
+    return desk.page("delete.html", form=Form())
+
+
+@router.post(f"{PROGRAM}/delete")
+def delete(desk: DeskDep, posted: Posted) -> Response:
+    program, form = desk.program, Form(posted)
+    if _plain(form.get("title")) != _plain(program.title):
+        form.errors["title"] = f"That is not this program’s title. Type “{program.title}”."
+        return desk.page("delete.html", form.status, form=form)
+    with desk.services.database.writing() as connection:
+        store.claim(connection, program)
+        responses = counted(delete_responses(connection, program), "response")
+        store.delete_program(connection, program)
+        summary = f"Deleted “{program.title}” (/p/{program.slug}) and its {responses}"
+        log.record(connection, desk.planner.signature, summary)
+    return RedirectResponse("/admin?done=deleted", 303)
+
+
+def _plain(title: str) -> str:
+    return folded(title).replace("’", "'").replace("–", "-")
+
+
+def _move(desk: Desk, state: State, revision: str) -> None:
+    program, moves = desk.program, _MOVES[desk.phase]
+    if revision != str(program.revision) or state not in moves:
+        raise InputError("This program has changed since you opened it. Look again, then choose.")
+    moved = replace(program, state=state)
+    if state is State.OPEN and moved.phase(datetime.now(UTC)) is Phase.CLOSED:
+        raise InputError("Its closing time has passed. Change or clear that under Details first.")
+    with desk.changing(moves[state][1]) as connection:
+        if state is State.DRAFT and desk.response_count(connection):
+            raise InputError("People have responded, and need their receipts. Close it instead.")
+        store.set_details(connection, moved)
+
+
+def _overview(request: Request, desk: Desk, form: Form, done: str = "") -> Response:
+    loaded, responses = desk.loaded, desk.response_count()
+    start = starting_choice(loaded.version)
+    moves = {state: words for state, (words, _) in _MOVES[desk.phase].items()}
+    if responses:
+        moves.pop(State.DRAFT, None)
+    return desk.page(
+        "overview.html",
+        form.status,
+        form=form,
+        done=done,
+        moves=moves,
+        responses=responses,
+        link=f"{site_address(request, desk.services)}/p/{desk.program.slug}",
+        package=loaded.package(start),
+        query=query_string(loaded.version, start),
+        cautions=cautions(loaded.version),
+        results_are_public=desk.program.results_are_public(datetime.now(UTC)),
+    )

@@ -1,0 +1,141 @@
+"""Lists, adds, edits and removes single projects."""
+
+import numpy as np
+from fastapi import APIRouter, HTTPException, Response
+
+from app.errors import InputError, excerpt
+from app.money import to_minor, written
+from app.programs import edits
+from app.programs.version import Project, Version, attribute_names, is_link
+from app.sheets.numbers import read_amount, read_impact
+from app.sheets.projects import group_label
+from app.web.page_form import SEARCH_CHARACTERS, read_count
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.editing import Editor
+from app.web.planner.forms import Fields, Form, Posted
+from app.web.window import one_page
+
+router = APIRouter(prefix=PROGRAM)
+
+_PER_PAGE = 100
+_GROUPS_SUGGESTED = 500
+
+
+@router.get("/projects")
+def projects(desk: DeskDep, search: str = "", page: str = "", done: str = "") -> Response:
+    search, listed = search.strip()[:SEARCH_CHARACTERS], desk.version.projects
+    rows = np.flatnonzero(matching(desk, search))
+    found = one_page(rows, read_count(page) or 1, _PER_PAGE, lambda row: listed[row])
+    return desk.page("projects.html", found=found, search=search, done=done)
+
+
+@router.get("/project")
+def project_page(desk: DeskDep, id: str | None = None) -> Response:
+    """Without an id, a new project. Ids are users' text, so they go in the query."""
+    return _editor(desk, id).show()
+
+
+@router.post("/project")
+def save_project(desk: DeskDep, posted: Posted, id: str | None = None) -> Response:
+    return _editor(desk, id).submit(posted)
+
+
+def matching(desk: Desk, search: str) -> list[bool]:
+    """The projects that the public's search finds, and the one with this id."""
+    found = desk.loaded.listing.matching(search).tolist()
+    return [yes or p.id == search for yes, p in zip(found, desk.version.projects, strict=True)]
+
+
+def _editor(desk: Desk, project_id: str | None) -> Editor:
+    version, project = desk.version, None
+    if project_id is not None:
+        row = desk.loaded.prepared.row_of.get(project_id)
+        if row is None:
+            raise HTTPException(
+                404, "This project is not in the list. Someone may have removed it."
+            )
+        project = version.projects[row]
+    groups = dict.fromkeys(p.group for p in version.projects if p.group)
+    attributes = attribute_names(version.projects)
+    return Editor(
+        desk,
+        "project.html",
+        _fields(version, project) if project else {},
+        lambda form: _applied(version, project, attributes, form),
+        action="Edited the projects",
+        then="/projects",
+        context={
+            "project": project,
+            "attributes": attributes,
+            "groups": list(groups)[:_GROUPS_SUGGESTED],
+        },
+    )
+
+
+def _fields(version: Version, project: Project) -> Fields:
+    impacts = zip(version.criteria, project.impacts, strict=True)
+    return {
+        "name": project.name,
+        "description": project.description,
+        "cost": written(project.cost, version.currency),
+        "group": project.group or "",
+        "link": project.link,
+        "latitude": "" if project.latitude is None else f"{project.latitude:.15g}",
+        "longitude": "" if project.longitude is None else f"{project.longitude:.15g}",
+        **{f"impact.{criterion.key}": f"{impact:.15g}" for criterion, impact in impacts},
+        **{f"attribute.{name}": value for name, value in project.attributes.items()},
+    }
+
+
+def _applied(
+    version: Version, earlier: Project | None, attributes: list[str], form: Form
+) -> Version | None:
+    if earlier and form.get("remove"):
+        return edits.without_project(version, earlier.id)
+    project_id = (
+        earlier.id if earlier else form.line("id") or next(edits.unused_ids(version.projects))
+    )
+    if not earlier and any(project.id == project_id for project in version.projects):
+        form.errors["id"] = f"Another project has the id “{excerpt(project_id)}”. Choose another."
+    group, cost = group_label(form.line("group")), earlier.cost if earlier else 0
+    if not earlier or form.is_changed("cost"):
+        cost = form.read("cost", lambda text: _cost(text, version.currency), 0)
+    project = Project(
+        id=project_id,
+        name=form.line("name", "Give the project a name."),
+        description=form.text("description"),
+        cost=cost,
+        group=group and edits.group_named(version, group),
+        impacts=tuple(form.read(f"impact.{c.key}", _impact, 0.0) for c in version.criteria),
+        attributes={name: text for name in attributes if (text := form.text(f"attribute.{name}"))},
+        latitude=form.read("latitude", lambda text: _degrees(text, 90), None),
+        longitude=form.read("longitude", lambda text: _degrees(text, 180), None),
+        link=form.read("link", _link, ""),
+    )
+    return None if form.errors else edits.with_project(version, project)
+
+
+def _cost(text: str, currency: str) -> int:
+    if not text:
+        raise InputError("Enter the cost, or 0 if there is none.")
+    return to_minor(read_amount(text), currency)
+
+
+def _impact(text: str) -> float:
+    impact = read_impact(text)
+    if impact is None:
+        raise InputError("Enter a number, like 1,234.5, or 0 if it has no impact.")
+    return impact
+
+
+def _degrees(text: str, most: int) -> float | None:
+    degrees = read_impact(text)
+    if text and (degrees is None or abs(degrees) > most):
+        raise InputError("Enter degrees from −%(most)s to %(most)s, like 47.61.", most=most)
+    return degrees
+
+
+def _link(text: str) -> str:
+    if text and not is_link(text):
+        raise InputError("Enter a whole web address, starting with https://.")
+    return text

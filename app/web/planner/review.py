@@ -1,0 +1,130 @@
+"""The wizard's third step: what would be saved, what would not, and saving it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import sqlalchemy as sa
+
+from app.programs import edits, log, store
+from app.programs.checks import Caution, cautions
+from app.programs.difference import Difference, difference
+from app.programs.program import Details, slug_for
+from app.programs.version import Version
+from app.sheets import uploads
+from app.sheets.columns import by_role
+from app.sheets.grid import Row, text_of
+from app.sheets.headers import Role
+from app.sheets.projects import BadRow, ProjectList
+from app.sheets.table import Table
+from app.text import counted
+from app.web.planner.bench import Bench
+from app.web.planner.desk import Desk
+from app.web.planner.forms import Form
+from app.web.planner.importer import uses_for
+from app.web.planner.method import read_budget
+from app.web.window import Window, one_page
+
+_BAD_ROWS_PER_PAGE = 500
+
+
+@dataclass(frozen=True)
+class Review:
+    table: Table
+    listed: ProjectList
+    version: Version | None
+    """None if no row can be used."""
+    found: Difference | None
+    """Against the program's latest version, if the upload is for one."""
+    token: str
+    """Stands for all that the page shows, so that nothing else can be saved in its place."""
+
+    @property
+    def cautions(self) -> list[Caution]:
+        return [*self.listed.cautions, *(cautions(self.version) if self.version else ())]
+
+    def bad_rows(self, page: int) -> Window[BadRow]:
+        rows = self.listed.bad_rows
+        return one_page(np.arange(len(rows)), page, _BAD_ROWS_PER_PAGE, rows.__getitem__)
+
+    @staticmethod
+    def texts(row: Row) -> list[str]:
+        return [text_of(cell) for cell in row.cells]
+
+
+def make_review(bench: Bench) -> Review:
+    """Raises InputError if the list as a whole is past a limit."""
+    upload, desk = bench.upload, bench.desk
+    currency = desk.version.currency if desk else upload.answers.currency
+    listed = bench.importer.projects(upload, currency)
+    review = Review(bench.table, listed, None, None, upload.fingerprint)
+    if not listed.projects:
+        return review
+    if desk is None:
+        budget = read_budget(upload.answers.budget, currency)
+        version = Version(
+            currency=currency,
+            criteria=listed.criteria,
+            projects=listed.projects,
+            budgets=(budget,),
+            starting_budget=budget,
+        )
+        return replace(review, version=version)
+    version = edits.with_list(
+        desk.version, listed.criteria, listed.projects, has_ids=listed.has_ids
+    )
+    token = f"{review.token}-{desk.program.revision}"
+    return replace(review, version=version, found=difference(desk.version, version), token=token)
+
+
+def columns_shown(bench: Bench, bad_rows: list[BadRow]) -> list[int]:
+    """Enough of the planner's own table to know each row by, and every cell at fault."""
+    table = bench.table
+    faulty = {column for bad in bad_rows for column in bad.problems}
+    roles = by_role(table, uses_for(table, bench.upload))
+    known_by = [roles[role] for role in (Role.ID, Role.NAME, Role.COST) if role in roles]
+    return sorted({*known_by, *(column for column in faulty if column is not None)})
+
+
+def save(bench: Bench, review: Review, form: Form) -> tuple[Desk, str] | None:
+    """The program and a word for what was done, or None with the reason noted on the form."""
+    version, found, desk = review.version, review.found, bench.desk
+    bad = len(review.listed.bad_rows)
+    if form.get("token") != review.token:
+        form.errors[""] = (
+            "The file or the program has changed since you opened this page. Check it again."
+        )
+        form.clashed = True
+    elif bad and not form.get("leave_out"):
+        form.errors["leave_out"] = "Upload a corrected file, or tick the box to leave the rows out."
+    if form.errors or version is None:
+        return None
+
+    how = f"Uploaded {bench.upload.file_name}"
+    how += f", leaving out {counted(bad, 'row')} with problems" if bad else ""
+    if desk is None or found is None:
+        return _add_program(bench, version, how), "created"
+    desk.check_editable()
+    if not found.changes:
+        bench.discard()
+        return desk, "unchanged"
+    with desk.saving(version, found, how) as connection:
+        _finish(connection, bench, desk)
+    return desk, "version" if found.affects_results else "corrected"
+
+
+def _add_program(bench: Bench, version: Version, how: str) -> Desk:
+    answers, planner = bench.upload.answers, bench.planner
+    with bench.services.database.writing() as connection:
+        slug = store.free_slug(connection, slug_for(answers.title))
+        details = Details(slug=slug, title=answers.title, time_zone=answers.time_zone)
+        desk = Desk(bench.services, planner, store.add_program(connection, details, version))
+        summary = f"{how}: {counted(len(version.projects), 'project')}"
+        log.record(connection, planner.signature, summary, desk.program.id, version_number=1)
+        _finish(connection, bench, desk)
+    return desk
+
+
+def _finish(connection: sa.Connection, bench: Bench, desk: Desk) -> None:
+    if not uploads.delete_upload(connection, bench.upload):  # As after a double click.
+        raise store.OvertakenError
+    store.set_column_uses(connection, desk.program, uploads.uses_to_json(bench.upload.answers.uses))

@@ -1,0 +1,27 @@
+"""Gathers the workspace's routes."""
+
+from fastapi import APIRouter
+
+from app.web.planner import (
+    account,
+    details,
+    downloads,
+    groups,
+    history,
+    method,
+    preview,
+    programs,
+    projects,
+    signing_in,
+    team,
+    wizard,
+)
+
+router = APIRouter(include_in_schema=False)
+
+for _pages in (
+    *(signing_in, account, team),
+    *(wizard, programs, details, method, projects, groups),
+    *(history, downloads, preview),
+):
+    router.include_router(_pages.router)

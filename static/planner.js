@@ -1,0 +1,51 @@
+// Small comforts for the workspace. Every page works without them.
+"use strict";
+
+// A new program starts in the planner's own time zone.
+for (const field of document.querySelectorAll("input[type=hidden][name=time_zone]")) {
+  field.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
+}
+
+// Refuses a file that is too large before any of it is sent.
+for (const input of document.querySelectorAll("input[data-most-bytes]")) {
+  input.addEventListener("change", () => {
+    const tooLarge = input.files[0]?.size > input.dataset.mostBytes;
+    input.setCustomValidity(tooLarge ? input.dataset.tooLarge : "");
+    if (tooLarge) input.reportValidity();
+  });
+}
+
+for (const button of navigator.clipboard ? document.querySelectorAll("[data-copies]") : []) {
+  button.hidden = false;
+  button.setAttribute("aria-live", "polite");
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(button.dataset.copies);
+    button.textContent = "Copied";
+  });
+}
+
+// A second click would send the form twice, and show the refusal of the second in place of the
+// success of the first. The wait ends by itself, in case the planner stops the page loading.
+const WAIT_MS = 20000;
+let sending = null;
+
+function stopWaiting() {
+  if (sending?.label) sending.button.textContent = sending.label;
+  clearTimeout(sending?.timer);
+  sending = null;
+}
+
+// Typing that has not been sent is worth a question before the page is left.
+let edited = false;
+document.addEventListener("input", (event) => (edited ||= Boolean(event.target.form?.elements.seen)));
+window.addEventListener("beforeunload", (event) => edited && !sending && event.preventDefault());
+
+document.addEventListener("submit", (event) => {
+  if (event.target.method !== "post") return;
+  if (sending) return event.preventDefault();
+  const button = event.submitter;
+  const busyText = button?.dataset.busyText;
+  sending = { button, label: busyText && button.textContent, timer: setTimeout(stopWaiting, WAIT_MS) };
+  if (busyText) button.textContent = busyText;
+});
+window.addEventListener("pageshow", stopWaiting);

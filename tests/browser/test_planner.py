@@ -1,0 +1,150 @@
+import re
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from playwright.sync_api import expect
+
+from app import limits
+from app.programs.program import State
+from app.web.planner.guard import COOKIE
+from tests.browser.conftest import DESKTOP, check_accessible
+from tests.planner.pages import PASSWORD, sign_in_token
+from tests.samples import FIXTURES, add_program, small_version, stored_responses
+from tests.servers import running
+from tests.sheets.test_files import picture
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+
+
+@pytest.fixture
+def planner(visit, site, request):
+    """Opens a page of the workspace, signed in."""
+
+    def open_page(path, **options):
+        page = visit("/", **options)
+        token = sign_in_token(site[1], f"{request.node.name}@example.org", is_admin=True)
+        page.context.add_cookies([{"name": COOKIE, "value": token, "url": site[0]}])
+        page.goto(path)
+        return page
+
+    return open_page
+
+
+@pytest.mark.parametrize("scripted", [True, False])
+def test_from_the_set_up_link_to_the_public_page(visit, tmp_path, scripted):
+    check = check_accessible if scripted else lambda _: None  # axe is itself a script.
+    with running("serve", WEIGHPOINT_DATABASE_URL=f"sqlite:///{tmp_path}/new.db") as (site, server):
+        options = {"java_script_enabled": scripted, "timezone_id": "America/Denver"}
+        page = visit(server.stdout.readline().strip(), site, **options)
+        check(page)
+        page.get_by_label("Email address").fill("planner@example.org")
+        page.get_by_label("New password").fill(PASSWORD)
+        press(page, "Save and sign in")
+
+        follow(page, "New program")
+        page.get_by_label("Spreadsheet").set_input_files(FIXTURES / "streets.csv")
+        press(page, "Upload")
+        expect(page.get_by_label("Role of Rank")).to_have_value("attribute")
+        expect(page.get_by_label("Unit of the costs in Rank")).to_be_hidden()
+        expect(page.locator(".columns")).to_contain_text("Peñasco Road sidewalks")
+        page.get_by_label("Budget").fill("$2.1M")
+        press(page, "Check the rows")
+        expect(page.get_by_role("alert")).to_contain_text("What unit are the costs in?")
+        check(page)
+        page.get_by_label("Unit of the costs in Cost").select_option("thousands")
+        press(page, "Check the rows")
+
+        expect(page.get_by_label("Rows with problems")).to_contain_text("“TBD” is not a number")
+        check(page)
+        corrected = (FIXTURES / "streets.csv").read_bytes().replace(b"TBD", b"300")
+        file = {"name": "streets.csv", "mimeType": "text/csv", "buffer": corrected}
+        page.get_by_label("Corrected file").set_input_files(file)
+        page.get_by_role("button", name="Upload", exact=True).click()
+        expect(page.locator(".lead")).to_contain_text("6 projects that cost $7.1 million")
+        press(page, "Save as a draft")
+
+        follow(page, "Criteria")
+        page.get_by_role("group", name="Safety").get_by_label("Public name").fill("Safer streets")
+        press(page, "Save")
+        follow(page, "Details")
+        expect(page.get_by_label("Time zone")).to_have_value(
+            "America/Denver" if scripted else "UTC"
+        )
+        follow(page, "Overview")
+        public = visit("/p/streets-and-bridges-2028", site)
+        expect(public.get_by_role("heading")).to_have_text("Page not found")
+        press(page, "Publish")
+        expect(page.locator(".status")).to_contain_text("It is open to the public")
+
+        public.reload()
+        expect(public.get_by_role("slider", name="Safer streets")).to_be_visible()
+        expect(public.locator("#summary")).to_contain_text("4 projects for $1.4 million")
+        press(public, "Submit my priorities")
+        expect(public.get_by_role("heading", level=1)).to_have_text("Your priorities are submitted")
+        page.reload()
+        expect(page.locator(".facts")).to_contain_text("1, over all versions")
+
+
+def test_a_preview_is_live_and_downloads_its_package_but_is_not_counted(planner, site):
+    program = add_program(site[1], small_version(), slug="previewed", state=State.DRAFT)
+    page, before = planner(f"/admin/programs/{program.id}/preview"), stored_responses(site[1])
+    page.get_by_role("slider", name="Noise").fill("100")
+    expect(page.locator("#summary")).to_contain_text("Low bridge")
+    expect(page).to_have_url(re.compile("w.noise=100"))
+    with page.expect_download() as started:
+        page.get_by_role("link", name="CSV").click()
+    assert "Low bridge" in started.value.path().read_text(encoding="utf-8")
+    press(page, "Submit my priorities")
+    expect(page.locator("main")).to_contain_text("Nothing was saved")
+    assert stored_responses(site[1]) == before
+
+
+def test_a_file_that_is_too_large_is_refused_before_it_is_sent(planner):
+    page = planner("/admin/new")
+    file = {"name": "big.csv", "mimeType": "text/csv", "buffer": b"1" * (limits.FILE_BYTES + 1)}
+    page.get_by_label("Spreadsheet").set_input_files(file)
+    assert "larger than 20 MB" in page.get_by_label("Spreadsheet").evaluate(
+        "e => e.validationMessage"
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "accent"),
+    [({}, "#ffe600"), ({"viewport": DESKTOP, "color_scheme": "dark"}, "#14002a")],
+)
+def test_every_page_is_accessible_whatever_the_accent(planner, site, options, accent):
+    slug = f"checked-{accent[1:]}"
+    home = f"/admin/programs/{add_program(site[1], small_version(), slug=slug).id}"
+    page = planner(f"{home}/look", **options)
+    page.get_by_label("Accent colour").fill(accent)
+    logo = {"name": "logo.png", "mimeType": "image/png", "buffer": picture("PNG")}
+    page.get_by_label("Logo").set_input_files(logo)
+    press(page, "Save")
+    expect(page.get_by_alt_text("The current logo")).to_be_visible()
+    page.goto(f"{home}/project?id=dam")
+    page.get_by_label("Cost").fill("0")
+    press(page, "Save")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Save as version 2?")
+    check_accessible(page)
+    press(page, "Save as version 2")
+    expect(page.get_by_role("status")).to_have_text("Saved as a new version.")
+
+    later = datetime.now(UTC) + timedelta(days=1)
+    add_program(site[1], small_version(), slug=f"{slug}-later", opens_at=later)
+    add_program(site[1], small_version(), slug=f"{slug}-closed", state=State.CLOSED)
+    tabs = "details", "criteria", "budget", "projects", "project", "groups", "group", "look"
+    for path in (
+        *(f"{home}/{tab}" for tab in (*tabs, "history", "versions/2", "delete", "preview")),
+        *(f"/admin{rest}" for rest in ("", "/new", "/planners", "/account", "/log", "/sign-in")),
+        *(home, "/", f"/p/{slug}", f"/p/{slug}-later", f"/p/{slug}-closed"),
+    ):
+        assert page.goto(path).ok, path
+        check_accessible(page)
+    page.get_by_role("slider", name="Noise").fill("100")
+    expect(page.locator("#summary")).to_contain_text("Low bridge")

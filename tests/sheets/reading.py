@@ -1,0 +1,61 @@
+"""Reads a file the way the wizard does when every guess is accepted."""
+
+import io
+from dataclasses import replace
+
+import xlsxwriter
+
+from app.errors import InputError
+from app.sheets.columns import guess_uses
+from app.sheets.files import FileOptions, read_table
+from app.sheets.projects import read_projects
+from app.sheets.questions import settle
+
+
+def table_of(content, **options):
+    return read_table(
+        content.encode() if isinstance(content, str) else content, FileOptions(**options)
+    )
+
+
+def read(content, answers=None, currency="USD", **options):
+    """`answers` has changes to the guesses, by header. An open question raises InputError."""
+    table = table_of(content, **options)
+    uses = [replace(use, **(answers or {}).get(use.header, {})) for use in guess_uses(table)]
+    questions, marks = settle(table, uses)
+    if questions:
+        raise InputError(" ".join(question.text for question in questions))
+    return read_projects(table, uses, marks, currency)
+
+
+def roles(content):
+    return {use.header: use.role for use in guess_uses(table_of(content))}
+
+
+def lines(listed):
+    return [(project.name, project.cost, *project.impacts) for project in listed.projects]
+
+
+def problems(listed):
+    return [(bad.row.number, text) for bad in listed.bad_rows for text in bad.problems.values()]
+
+
+def left_out(listed):
+    return [(entry.row.number, entry.reason) for entry in listed.left_out]
+
+
+def warnings(listed):
+    return {c.text: [listed.row_numbers[n] for n in c.projects] for c in listed.cautions}
+
+
+def xlsx(finish=None, **sheets):
+    """A workbook with these rows in each sheet. `finish` is given the last sheet."""
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "strings_to_formulas": False}) as workbook:
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+        if finish:
+            finish(sheet)
+    return stream.getvalue()

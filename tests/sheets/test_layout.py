@@ -1,0 +1,98 @@
+"""Titles, headers, totals and notes."""
+
+import pytest
+
+from tests.sheets.reading import left_out, lines, problems, read, table_of, warnings
+
+BODY = "A,10,1,2\nB,25,3,4\nC,40,5,7\n"
+HEAD = "Name,Cost,Jobs,Homes\n"
+EXPECTED = [("A", 1000, 1, 2), ("B", 2500, 3, 4), ("C", 4000, 5, 7)]
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Capital plan\n\n" + HEAD,
+        "Capital plan, draft,,,\n" + HEAD,
+        "Exported by,Public Works\nDate,2028-01-05\nTotal cost,75\n\n" + HEAD,
+        ",,Benefits,\n" + HEAD,
+        "Name,Cost,Benefits,\n,,Jobs,Homes\n",
+        " NAME ,cost,Jobs,Homes\n",
+    ],
+)
+def test_the_headers_are_found(top):
+    listed = read(top + BODY)
+    assert (lines(listed), [c.name for c in listed.criteria]) == (EXPECTED, ["Jobs", "Homes"])
+    assert listed.row_numbers[0] == top.count("\n") + 1
+
+
+def test_a_row_of_units_joins_the_headers():
+    table = table_of(HEAD + ",(USD),per year,\n" + BODY)
+    assert table.headers == ("Name", "Cost (USD)", "Jobs (per year)", "Homes")
+    assert table.column("cost  usd") == 1
+
+
+def test_the_header_row_can_be_named():
+    assert table_of("Name,Cost,Jobs\nWhat,Ask,Gain\nA,1,2\n", header_row=2).headers[0] == "What"
+
+
+def test_a_first_project_with_no_numbers_is_not_taken_for_a_header():
+    assert [row for row, _ in problems(read(HEAD + "Z,TBD,,\n" + BODY))] == [2]
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        "Total,75,9,13",
+        "TOTAL:,1,,",
+        "Grand total,$75,,",
+        "Subtotal - North,70,,",
+        "North District Total,99,,",
+        "Total (3 projects),75,,",
+        "Total capital needs,75,,",
+        "Average,25,3,4.3",
+        "Összesen,75,9,13",
+        ",75,9,13",
+        ",Total,9,13",
+    ],
+)
+def test_a_total_is_left_out_and_said(total):
+    listed = read(f"{HEAD}{BODY}{total}\n")
+    assert (lines(listed), left_out(listed), problems(listed)) == (EXPECTED, [(5, "a total")], [])
+
+
+def test_totals_headings_and_repeats_may_be_anywhere():
+    listed = read(
+        f"Plan\n{HEAD}Total program,75,,\nNorth\nA,10,1,2\nB,25,3,4\nTotal North,35,4,6\n"
+        f"Plan\n{HEAD.upper()}South\nC,40,5,7\nSubtotal,40,5,7\n\nSource: the city\n"
+    )
+    assert lines(listed) == EXPECTED
+    assert [number for number, _ in left_out(listed)] == [3, 4, 7, 8, 9, 10, 12, 14]
+
+
+@pytest.mark.parametrize("name", ["Total Maximum Daily Load plan", "Sum Creek culvert"])
+def test_a_project_named_like_a_total_is_kept_and_pointed_out(name):
+    listed = read(f"{HEAD}{BODY}{name},9,1,1\n")
+    assert lines(listed)[-1] == (name, 900, 1, 1)
+    assert list(warnings(listed).values()) == [[5]]
+
+
+def test_a_total_that_was_numbered_like_a_project_is_known_by_its_sum():
+    top = "ID,Name,Cost,Jobs\n1,A,10,1\n2,B,25,3\n"
+    assert left_out(read(top + "3,Total,35,4\n")) == [(4, "a total")]
+    assert len(read(top + "3,Total,7,4\n").projects) == 3
+    assert len(read(top + "3,Total station,35,2\n").projects) == 3
+
+
+def test_a_project_with_a_name_alone_or_no_name_is_a_problem():
+    found = problems(read(f"{HEAD}A,10,1,2\nFerry\n,8,1,1\n"))
+    assert [(row, text[:22]) for row, text in found] == [
+        (3, "The cost is missing. E"),
+        (4, "This row has no name o"),
+    ]
+
+
+def test_every_problem_is_found_at_once_and_renumbers_nothing():
+    listed = read("Name,Cost,Jobs\nA,,1\n\nB,-5,1O\nC,7,2\nD,8,3\n")
+    assert [row for row, _ in problems(listed)] == [2, 4, 4]
+    assert [project.id for project in listed.projects] == ["3", "4"]
