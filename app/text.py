@@ -6,11 +6,14 @@ import unicodedata
 # Control characters, but for tabs and line breaks, and the invisible ones that pasting brings.
 _UNSEEN = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _LINE_BREAK = re.compile("\r\n?|[\v\f]")
+_NOT_ASCII = re.compile("[^\0-\x7f]")
 _WORD = re.compile(r"[^\W_]+")
 
 
 def cleaned(text: str) -> str:
     """Text that any database, page and workbook can hold, with its accents composed."""
+    if text.isascii() and text.isprintable():
+        return text
     return unicodedata.normalize("NFC", _LINE_BREAK.sub("\n", _UNSEEN.sub("", text)))
 
 
@@ -26,9 +29,9 @@ def folded(text: str) -> str:
 def unaccented(text: str) -> str:
     """In lower case too."""
     decomposed = unicodedata.normalize("NFKD", text.casefold())
-    if decomposed.isascii():
-        return decomposed
-    return "".join(char for char in decomposed if not unicodedata.combining(char))
+    return _NOT_ASCII.sub(
+        lambda char: "" if unicodedata.combining(char[0]) else char[0], decomposed
+    )
 
 
 def words(text: str) -> list[str]:

@@ -53,9 +53,8 @@ def _about_money(version: Version) -> Iterator[Caution]:
 
 
 def _about_criteria(version: Version) -> Iterator[Caution]:
-    columns = zip(*(project.impacts for project in version.projects), strict=True)
-    for criterion, impacts in zip(version.criteria, columns, strict=False):
-        name = excerpt(criterion.name)
+    for column, criterion in enumerate(version.criteria):
+        name, impacts = excerpt(criterion.name), [p.impacts[column] for p in version.projects]
         if len(impacts) > 1 and min(impacts) == max(impacts):
             yield Caution(f"“{name}” is the same for every project, so it cannot tell them apart.")
         elif criterion.direction is Direction.REVERSED and 0 in impacts:
@@ -67,12 +66,12 @@ def _about_criteria(version: Version) -> Iterator[Caution]:
 
 
 def _about_names(version: Version) -> Iterator[Caution]:
-    names = Counter(folded(project.name) for project in version.projects)
-    yield from _where(
-        version,
-        "Some projects have the same name, so the public cannot tell them apart.",
-        lambda project: names[folded(project.name)] > 1,
-    )
+    names = [folded(project.name) for project in version.projects]
+    counts = Counter(names)
+    if same := [n for n, name in enumerate(names) if counts[name] > 1]:
+        yield Caution(
+            "Some projects have the same name, so the public cannot tell them apart.", same
+        )
     sizes = Counter(project.group for project in version.projects if project.group)
     for group, size in sizes.most_common(1):
         if size > _LARGE_GROUP or size == len(version.projects) > 2:

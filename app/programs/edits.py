@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from app import limits
@@ -64,7 +65,7 @@ def with_group(version: Version, old: str | None, name: str, members: Collection
 
     def regrouped(project: Project) -> Project:
         group = name if project.id in members else None if project.group == old else project.group
-        return project if group == project.group else project.model_copy(update={"group": group})
+        return project if group == project.group else replace(project, group=group)
 
     return changed(version, projects=tuple(map(regrouped, version.projects)))
 
@@ -76,7 +77,7 @@ def with_criteria(version: Version, criteria: Sequence[Criterion]) -> Version:
     keys = [criterion.key for criterion in version.criteria]
     kept = [keys.index(criterion.key) for criterion in criteria]
     projects = tuple(
-        project.model_copy(update={"impacts": tuple(project.impacts[c] for c in kept)})
+        replace(project, impacts=tuple(project.impacts[c] for c in kept))
         for project in version.projects
     )
     return changed(version, criteria=tuple(criteria), projects=projects, owa=None)
@@ -95,10 +96,9 @@ def in_currency(version: Version, currency: str) -> Version:
         currency=currency,
         budgets=tuple(dict.fromkeys(map(minor, version.budgets))),
         starting_budget=minor(version.starting_budget),
-        projects=tuple(p.model_copy(update={"cost": minor(p.cost)}) for p in version.projects),
+        projects=tuple(replace(p, cost=minor(p.cost)) for p in version.projects),
         criteria=tuple(
-            c.model_copy(update={"unit": currency}) if c.unit == version.currency else c
-            for c in version.criteria
+            replace(c, unit=currency) if c.unit == version.currency else c for c in version.criteria
         ),
     )
 
@@ -124,14 +124,14 @@ def _matched(earlier: Sequence[Criterion], uploaded: Sequence[Criterion]) -> lis
             same = (c for c in unused if (c.name == new.name if by_name else c.key == new.key))
             if n not in found and (old := next(same, None)):
                 unused.remove(old)
-                found[n] = old.model_copy(update={"direction": new.direction})
+                found[n] = replace(old, direction=new.direction)
     keys = {criterion.key for criterion in found.values()}
     for n, new in enumerate(uploaded):
         if n not in found:
             numbered = (f"{new.key}_{number}" for number in itertools.count(2))
             key = next(k for k in itertools.chain([new.key], numbered) if k not in keys)
             keys.add(key)
-            found[n] = new.model_copy(update={"key": key})
+            found[n] = replace(new, key=key)
     return [found[n] for n in range(len(uploaded))]
 
 
@@ -141,6 +141,6 @@ def _with_earlier_ids(earlier: Sequence[Project], uploaded: Sequence[Project]) -
     for project in reversed(earlier):
         ids[folded(project.name)].append(project.id)
     return [
-        p.model_copy(update={"id": same.pop() if (same := ids[folded(p.name)]) else next(fresh)})
+        replace(p, id=same.pop() if (same := ids[folded(p.name)]) else next(fresh))
         for p in uploaded
     ]

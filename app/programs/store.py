@@ -168,13 +168,13 @@ def load_column_uses(connection: sa.Connection, program: Program) -> str:
     return connection.scalar(query) or "[]"
 
 
-def add_version(connection: sa.Connection, program: Program, version: Version) -> None:
-    """`program` is at its latest version, which this one follows."""
+def add_version(connection: sa.Connection, program: Program, version: Version) -> int:
+    """`program` is at its latest version, which this one follows. Returns the new one's id."""
     if not program.phase(datetime.now(UTC)).shows_projects:
         connection.execute(
             versions.update().where(versions.c.id == program.version_id).values(withheld=True)
         )
-    _insert_version(connection, program.id, program.version_number + 1, version)
+    return _insert_version(connection, program.id, program.version_number + 1, version)
 
 
 def set_corrections(connection: sa.Connection, program: Program, corrections: Corrections) -> None:
@@ -189,15 +189,15 @@ def delete_program(connection: sa.Connection, program: Program) -> None:
 
 def _insert_version(
     connection: sa.Connection, program_id: int, number: int, version: Version
-) -> None:
-    connection.execute(
-        versions.insert().values(
-            program_id=program_id,
-            number=number,
-            content=version.model_dump_json(),
-            created_at=datetime.now(UTC),
-        )
+) -> int:
+    insert = versions.insert().values(
+        program_id=program_id,
+        number=number,
+        content=version.model_dump_json(ensure_ascii=True),  # As text, a third of the memory.
+        created_at=datetime.now(UTC),
     )
+    version_id: int = connection.execute(insert.returning(versions.c.id)).scalar_one()
+    return version_id
 
 
 def _update(connection: sa.Connection, program: Program, **values: object) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Self
 
 from babel.numbers import is_currency
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.dataclasses import dataclass
 
 from app import limits
 from app.money import to_units
@@ -21,11 +22,11 @@ Money = Annotated[int, Field(ge=0)]
 Impact = Annotated[float, Field(ge=-limits.IMPACT, le=limits.IMPACT)]
 
 
-class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+_STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Criterion(_Frozen):
+@dataclass(frozen=True, slots=True, kw_only=True, config=_STRICT)
+class Criterion:
     key: str = Field(min_length=1)
     name: str
     explanation: str = ""
@@ -36,7 +37,9 @@ class Criterion(_Frozen):
     """Where its slider starts."""
 
 
-class Project(_Frozen):
+# A model would take a kilobyte more for each project.
+@dataclass(frozen=True, slots=True, kw_only=True, config=_STRICT)
+class Project:
     id: str = Field(min_length=1)
     name: str
     cost: Money
@@ -50,7 +53,9 @@ class Project(_Frozen):
     link: str = Field(default="", pattern=f"^({_LINK})?$")
 
 
-class Version(_Frozen):
+class Version(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
     currency: str = "USD"
     criteria: tuple[Criterion, ...] = Field(min_length=1, max_length=limits.CRITERIA)
     projects: tuple[Project, ...] = Field(max_length=limits.PROJECTS)

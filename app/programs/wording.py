@@ -1,6 +1,7 @@
 """Corrections to a version's words. They lie over the version, which itself never changes."""
 
-from typing import TypeAlias, TypeVar
+from dataclasses import replace
+from typing import Any, TypeAlias, TypeVar
 
 from app.programs.version import Criterion, Project, Version
 
@@ -40,5 +41,5 @@ def _changed(old: _Worded, new: _Worded, fields: tuple[str, ...]) -> dict[str, s
     return {name: getattr(new, name) for name in fields if getattr(old, name) != getattr(new, name)}
 
 
-def _with(worded: _Worded, words: dict[str, str] | None) -> _Worded:
-    return worded.model_copy(update=words) if words else worded
+def _with(worded: _Worded, words: dict[str, Any] | None) -> _Worded:
+    return replace(worded, **words) if words else worded

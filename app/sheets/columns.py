@@ -74,8 +74,9 @@ def guess_alone(header: str, values: Sequence[str], unnamed: bool = False) -> tu
     """A column's use if it had no rivals, and how sure that is: 0 is the surest."""
     name, tag = bare_header(header), headers.split_tag(header)[1]
     labels = labels_in(values)
+    numbers = _numbers_for(labels, values)
     if tag:
-        return Use(header, *TAGS[tag], labels=_numbers_for(values)), 0
+        return Use(header, *TAGS[tag], labels=numbers), 0
     numeric = _is_numeric(values) or _share_a_unit(values)
     role, rank = headers.usual_role(name) or (None, 0)
     if role is Role.NAME and numeric and rank > 4:
@@ -92,7 +93,7 @@ def guess_alone(header: str, values: Sequence[str], unnamed: bool = False) -> tu
         role = Role.IGNORE if "phone" in headers.plain(name) else Role.CRITERION
     elif role is None:
         role = Role.IGNORE if headers.may_be_private(name) else Role.ATTRIBUTE
-    return Use(header, role, labels=_numbers_for(values)), rank
+    return Use(header, role, labels=numbers), rank
 
 
 def labels_in(values: Collection[str]) -> list[str]:
@@ -120,10 +121,11 @@ def by_role(table: Table, uses: Sequence[Use]) -> Mapping[Role, int]:
     return {use.role: table.column(use.header) for use in uses if use.role in SINGLE_ROLES}
 
 
-def _numbers_for(values: Sequence[str]) -> dict[str, float]:
+def _numbers_for(labels: Sequence[str], values: Sequence[str]) -> dict[str, float]:
     """Beside ratings of 1 to 5, "High" is not 100. A stray total does not make it so."""
-    numbers = sum(r is not None and not r.dash for r in map(read_cell, set(values)))
-    return usual_numbers(labels_in(values)) if 10 * numbers <= len(values) and numbers < 2 else {}
+    usual = usual_numbers(labels)
+    numbers = sum(r is not None and not r.dash for r in map(read_cell, set(values))) if usual else 0
+    return usual if 10 * numbers <= len(values) and numbers < 2 else {}
 
 
 def _is_numeric(values: Sequence[str]) -> bool:
@@ -152,7 +154,8 @@ def _recalled(table: Table, known: Sequence[Use]) -> dict[int, Use]:
             continue
         is_second = use.role in SINGLE_ROLES and any(u.role is use.role for u in uses.values())
         if column not in uses and not is_second:
-            labels = _numbers_for(table.samples[column]) | use.labels
+            values = table.samples[column]
+            labels = _numbers_for(labels_in(values), values) | use.labels
             uses[column] = replace(use, header=table.headers[column], labels=labels)
     return uses
 

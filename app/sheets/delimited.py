@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import itertools
 import re
 from collections import Counter
@@ -42,7 +41,9 @@ _MARKS = (
 _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml|head|meta)\b", re.IGNORECASE)
+_LINE = re.compile(r".*\n|.+")
 _SAMPLE_ROWS = 200
+_SHARED_TEXTS = 20_000
 FORMULA_START = re.compile(r"'*[=+\-@]")
 """Text that a spreadsheet would run. In a CSV file it has one more apostrophe before it."""
 
@@ -101,7 +102,8 @@ def not_a_spreadsheet(kind: str = "") -> InputError:
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    lines = (line[0] for line in _LINE.finditer(text))  # StringIO would take four bytes a letter.
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _fit(text: str, delimiter: str) -> int:
@@ -120,10 +122,13 @@ def _fit(text: str, delimiter: str) -> int:
 
 def _rows(text: str, delimiter: str) -> list[Row]:
     rows: list[Row] = []
-    number = 0
+    number, usual = 0, dict[Cell, Cell]()
     try:
         for number, record in enumerate(_records(text, delimiter, strict=True), 1):
-            add_row(rows, number, _cells(record))
+            cells = _cells(record)
+            # Districts, types and ratings recur, and need only one copy each.
+            shared = usual.setdefault if len(usual) < _SHARED_TEXTS else usual.get
+            add_row(rows, number, list(map(shared, cells, cells)))
         return rows
     except csv.Error as error:
         refusal = InputError(

@@ -103,7 +103,7 @@ def _value(notation: re.Pattern[str], digits: str, sign: str, power: int) -> str
     if found is None:
         return None
     whole = "".join(filter(str.isdigit, found["whole"])) or "0"
-    return f"{sign}{whole}.{found['fraction'] or 0}e{power}"
+    return f"{sign}{whole}.{found['fraction'] or ''}e{power}"
 
 
 def read_number(text: str) -> Decimal | None:

@@ -14,7 +14,7 @@ from app.programs.version import Criterion, Project, criterion_keys, is_link
 from app.sheets.columns import Mark, Use, by_role
 from app.sheets.grid import Row, too_many_projects
 from app.sheets.headers import Role, split_tag
-from app.sheets.numbers import is_blank, is_money, read_cell
+from app.sheets.numbers import is_blank, is_money
 from app.sheets.table import Table
 from app.sheets.totals import Kind, classify
 from app.sheets.values import Values, read_costs, read_impacts
@@ -57,8 +57,7 @@ def read_projects(
 
 def group_label(text: str) -> str | None:
     """Two projects whose group is "none" or "-" are not alternatives to each other."""
-    reading = read_cell(text)
-    absent = is_blank(text) or folded(text) in ("none", "no") or (reading and reading.dash)
+    absent = is_blank(text) or text.lower() in ("none", "no") or not text.strip("-–— ")
     return None if absent or (text.startswith("#") and text.endswith("!")) else one_line(text)
 
 
@@ -147,7 +146,7 @@ class _Reader:
     def _projects(self) -> tuple[Project, ...]:
         ids, names = self._ids(), map(one_line, self._texts(Role.NAME))
         spellings: dict[str, str] = {}  # "Bridge" and "bridge" are one group.
-        groups = (group_label(text) if text else None for text in self._texts(Role.GROUP))
+        groups = map(group_label, self._texts(Role.GROUP))
         attributes = {
             split_tag(use.header)[0]: self.table.texts(self.table.column(use.header))
             for use in self.uses
@@ -159,6 +158,7 @@ class _Reader:
             self._links(),
         )
         latitudes, longitudes = map(self._degrees, _DEGREES)
+        impacts = list(zip(*(column.values for column in self.impacts), strict=True))
         return tuple(
             Project(
                 id=ids[n],
@@ -166,7 +166,7 @@ class _Reader:
                 description=descriptions[n],
                 cost=costs[n],
                 group=group and spellings.setdefault(folded(group), group),
-                impacts=tuple(column.values[p] or 0.0 for column in self.impacts),
+                impacts=tuple([impact or 0.0 for impact in impacts[p]]),
                 attributes={key: texts[p] for key, texts in attributes.items() if texts[p]},
                 latitude=latitudes[n],
                 longitude=longitudes[n],

@@ -11,6 +11,7 @@ from app.sheets.columns import Mark, Use, by_role, cost_candidates
 from app.sheets.grid import text_of
 from app.sheets.headers import SINGLE_ROLES, Role, scale_in
 from app.sheets.numbers import read_cell
+from app.sheets.shapes import shapes_of
 from app.sheets.table import Table
 
 _NUMERIC_ROLES = Role.COST, Role.CRITERION, Role.LATITUDE, Role.LONGITUDE
@@ -107,19 +108,18 @@ def role_questions(table: Table, uses: Sequence[Use]) -> list[Question]:
 
 
 def _evidence(table: Table, use: Use) -> _Evidence:
-    column, votes, doubtful, example = table.column(use.header), Counter[Mark](), 0, ""
-    for row in table.rows:
-        cell = row.cells[column]
-        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
-            continue
-        reading = read_cell(cell, money=use.role is Role.COST)
+    cells = table.cells(table.column(use.header))
+    shapes, votes, doubtful = shapes_of(cells), Counter[Mark](), Counter[str]()
+    for shape, count in Counter(shapes).items():
+        reading = read_cell(shape, money=use.role is Role.COST)
         if reading is None or reading.point == reading.comma:
             continue
         if reading.point and reading.comma:
-            doubtful, example = doubtful + 1, example or cell
+            doubtful[shape] = count
         else:
-            votes["point" if reading.point else "comma"] += 1
-    return _Evidence(votes, doubtful, example)
+            votes["point" if reading.point else "comma"] += count
+    example = text_of(cells[shapes.index(next(iter(doubtful)))]) if doubtful else ""
+    return _Evidence(votes, doubtful.total(), example)
 
 
 def _mark(table: Table, use: Use, evidence: dict[str, _Evidence]) -> Mark | None:

@@ -56,8 +56,11 @@ class Table:
     def listed(self, columns: Sequence[int]) -> str:
         return ", ".join(f"“{excerpt(self.headers[column])}”" for column in columns)
 
+    def cells(self, column: int) -> list[Cell]:
+        return [cells[column] for _, cells in self.rows]
+
     def texts(self, column: int) -> list[str]:
-        return [text_of(row.cells[column]) for row in self.rows]
+        return list(map(text_of, self.cells(column)))
 
     @cached_property
     def samples(self) -> list[list[str]]:

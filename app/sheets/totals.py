@@ -69,11 +69,15 @@ def classify(
 
 def sure_projects(table: Table) -> int:
     """How many rows are projects whichever column turns out to be which."""
-    filled = ([cell for cell in row.cells if cell != ""] for row in table.rows)
-    texts = (
-        [cell for cell in cells if isinstance(cell, str)] for cells in filled if len(cells) > 1
-    )
-    return sum(not _MAYBE.search(" ".join(cells)) for cells in texts)
+    full = (cells for _, cells in table.rows if len(cells) - cells.count("") > 1)
+    texts = (" ".join([cell for cell in cells if isinstance(cell, str)]) for cells in full)
+    return sum(not _has_a_stem(text) for text in texts)
+
+
+def _has_a_stem(text: str) -> bool:
+    """A quick test, which nearly every project fails and every word for a total passes."""
+    lower = text.lower()
+    return "tota" in lower or "sum" in lower or "gesamt" in lower
 
 
 def _by_words(table: Table, identity: list[int], id_column: int | None) -> list[Kind]:
@@ -101,7 +105,7 @@ def _kind(row: Row, identity: list[int], id_column: int | None, follows_project:
         # Straight after a project, a name alone may be a project that has no figures yet.
         is_name = bool(own) and own[0] == first and not _NOTE.match(first)
         return Kind.PROJECT if is_name and follows_project else Kind.NOTE
-    if sure or any(map(_MAYBE.search, labels)):
+    if sure or any(_has_a_stem(label) and _MAYBE.search(label) for label in labels):
         return Kind.LIKE_A_TOTAL if all(own) else Kind.TOTAL
     return Kind.NAMELESS if own and not any(own) else Kind.PROJECT
 

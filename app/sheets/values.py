@@ -1,6 +1,7 @@
 """Reads a whole column of numbers, in one notation and one unit."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, TypeVar
@@ -12,7 +13,9 @@ from app.programs.version import rounded_impact
 from app.scoring import Direction
 from app.sheets.columns import Mark, Use
 from app.sheets.grid import Cell, text_of
+from app.sheets.headers import Role
 from app.sheets.numbers import Reading, is_blank, is_money, is_number, read_cell
+from app.sheets.shapes import digits_of, shapes_of, template
 from app.sheets.table import Table
 from app.text import folded
 
@@ -32,46 +35,81 @@ class Values(Generic[_Value]):
     """Some have their own "million" or "k"."""
 
 
-class _Column:
-    def __init__(self, table: Table, use: Use, mark: Mark, *, money: bool) -> None:
-        column = table.column(use.header)
-        self.cells = [row.cells[column] for row in table.rows]
-        self.mark, self.money = mark, money
-        self.readings = [self._reading(cell) for cell in self.cells]
-        units = Counter(r.unit for r in self.readings if r is not None and not r.dash)
-        # Sheets put "$" on the first row only. But among bare numbers, "1O" is a slip.
-        usual = (u for u, n in units.most_common() if is_money(u) or 2 * n > units.total())
-        self.unit = next(filter(None, usual), "")
-        self.sized = any(reading is not None and reading.sized for reading in self.readings)
-        self._percents_fit = self.unit == "%" or all(
-            abs(float(r.point or r.comma or 0)) <= 1 for r in self.readings if r and not r.unit
-        )
+class _ProblemError(Exception):
+    """Says what is wrong with a cell, and what to do. "{cell}" in it stands for the text."""
 
-    def _reading(self, cell: Cell) -> Reading | None:
+
+class _Column:
+    def __init__(self, table: Table, use: Use, mark: Mark) -> None:
+        self.cells: Sequence[Cell] = table.cells(table.column(use.header))
+        self.mark, self.money = mark, use.role is Role.COST
+        self.shapes = shapes_of(self.cells)
+        counts = Counter(self.shapes)
+        self.readings = {s: r for s in counts if (r := read_cell(s, money=self.money))}
+        units = Counter[str]()
+        for shape, reading in self.readings.items():
+            units[reading.unit] += 0 if reading.dash else counts[shape]
+        # Sheets put "$" on the first row only. But among bare numbers, "1O" is a slip.
+        usual = (u for u, n in units.most_common() if (n and is_money(u)) or 2 * n > units.total())
+        self.unit = next(filter(None, usual), "")
+        self.sized = any(reading.sized for reading in self.readings.values())
+        bare = (r for r in map(self.reading, self.cells) if r and not r.unit)
+        self._percents_fit = self.unit == "%" or not units["%"] or all(map(_is_share, bare))
+
+    def reading(self, cell: Cell) -> Reading | None:
         if isinstance(cell, str):
-            return read_cell(cell, money=self.money) if cell else None
+            return read_cell(cell, money=self.money)
         return Reading(text := text_of(cell), text)
 
-    def number(self, cell: Cell, reading: Reading | None) -> str:
-        """The cell's value. Raises ValueError, with words for the planner, if it has none."""
+    def read(
+        self, number: Callable[[str, bool], _Value], other: Callable[[Cell], _Value | None]
+    ) -> Values[_Value]:
+        """`number` takes a value and whether it is sized. `other` takes any other cell."""
+        usual: dict[str, tuple[str, str, bool]] = {}
+        for shape, reading in self.readings.items():
+            parts = template(shape, self._value(reading))
+            if parts and (reading.unit or self.unit != "%") and self._fits(reading):
+                usual[shape] = *parts, reading.sized
+        values: list[_Value | None] = [None] * len(self.cells)
+        problems, others = {}, dict[Cell, _Value | None]()
+        rows = zip(self.cells, self.shapes, digits_of(self.cells), strict=True)
+        for position, (cell, shape, digits) in enumerate(rows):
+            try:
+                if shape not in usual:
+                    values[position] = others[cell] = (
+                        others[cell] if cell in others else other(cell)
+                    )
+                elif digits:
+                    sign, power, sized = usual[shape]
+                    values[position] = number(f"{sign}{digits}{power}", sized)
+                else:
+                    values[position] = number(f"{cell:.15g}", False)
+            except _ProblemError as error:
+                problems[position] = str(error).replace("{cell}", excerpt(text_of(cell)), 1)
+        return Values(values, problems, self.unit, self.sized)
+
+    def checked(self, cell: Cell, reading: Reading | None) -> str:
+        """The cell's value."""
+        example, text = _EXAMPLES[self.mark], text_of(cell)
         if reading is not None and self._fits(reading):
-            if value := (reading.point if self.mark == "point" else reading.comma):
+            if value := self._value(reading):
                 return value
-            raise ValueError(
-                f"“{excerpt(cell)}” is not written like the column’s other numbers. Write it like"
-                f" {_EXAMPLES[self.mark]}."
+            raise _ProblemError(
+                f"“{{cell}}” is not written like the column’s others. Write it like {example}."
             )
-        shown = excerpt(text_of(cell))
-        if shown.startswith("#"):
-            raise ValueError(f"“{shown}” is a formula’s error. Correct the formula.")
-        is_slip = self.money and reading is not None and not is_number(text_of(cell))
+        if text.startswith("#"):
+            raise _ProblemError("“{cell}” is a formula’s error. Correct the formula.")
+        is_slip = self.money and not is_number(text)
         if reading is not None and (self.unit or reading.unit == "%") and not is_slip:
             unit = f"in “{excerpt(self.unit)}”" if self.unit else "plain numbers"
-            raise ValueError(f"“{shown}” differs from the others, which are {unit}. Convert it.")
+            raise _ProblemError(
+                f"“{{cell}}” differs from the others, which are {unit}. Convert it."
+            )
         advice = "" if self.money else ", or give this word a number"
-        raise ValueError(
-            f"“{shown}” is not a number. Write it like {_EXAMPLES[self.mark]}{advice}."
-        )
+        raise _ProblemError(f"“{{cell}}” is not a number. Write it like {example}{advice}.")
+
+    def _value(self, reading: Reading) -> str | None:
+        return reading.point if self.mark == "point" else reading.comma
 
     def _fits(self, reading: Reading) -> bool:
         if self.money and reading.unit and not is_money(reading.unit):
@@ -79,55 +117,54 @@ class _Column:
         if reading.unit == "%":
             return self._percents_fit
         if not reading.unit and self.unit == "%":  # "15" beside "12%" may mean either.
-            return abs(float(reading.point or reading.comma or 0)) <= 1
+            return _is_share(reading)
         return reading.unit in ("", self.unit) or reading.dash
+
+
+def _is_share(reading: Reading) -> bool:
+    return abs(float(reading.point or reading.comma or 0)) <= 1
 
 
 def read_costs(table: Table, use: Use, mark: Mark) -> Values[Decimal]:
     """In currency units."""
-    column = _Column(table, use, mark, money=True)
-    amounts: list[Decimal | None] = [None] * len(table.rows)
-    problems = {}
-    for position, (cell, reading) in enumerate(zip(column.cells, column.readings, strict=True)):
-        try:
-            if is_blank(text_of(cell)):
-                raise ValueError("The cost is missing. Enter one, or 0 if there is none.")
-            amount = Decimal(column.number(cell, reading))
-            if reading is not None and not reading.sized and amount.is_finite():
-                amount *= use.scale or 1
-            if not is_amount(amount):
-                fault = "negative" if amount.is_signed() else "too large"
-                raise ValueError(
-                    f"“{excerpt(text_of(cell))}” is {fault}. Enter a cost from 0 to"
-                    f" {limits.MONEY:,}."
-                )
-            amounts[position] = amount
-        except ValueError as error:
-            problems[position] = str(error)
-    return Values(amounts, problems, column.unit, column.sized)
+    column = _Column(table, use, mark)
+
+    def number(value: str, sized: bool) -> Decimal:
+        amount = Decimal(value) * (1 if sized else use.scale or 1)
+        if not is_amount(amount):
+            if amount.is_signed():
+                raise _ProblemError("“{cell}” is negative. Enter a cost of 0 or more.")
+            raise _ProblemError(f"“{{cell}}” is too large. Enter at most {limits.MONEY:,}.")
+        return amount
+
+    def other(cell: Cell) -> Decimal:
+        if is_blank(text_of(cell)):
+            raise _ProblemError("The cost is missing. Enter one, or 0 if there is none.")
+        reading = column.reading(cell)
+        return number(column.checked(cell, reading), reading is not None and reading.sized)
+
+    return column.read(number, other)
 
 
 def read_impacts(table: Table, use: Use, mark: Mark) -> Values[float]:
-    column = _Column(table, use, mark, money=False)
-    impacts: list[float | None] = [None] * len(table.rows)
-    problems = {}
-    lower_is_better = use.direction is Direction.REVERSED
-    for position, (cell, reading) in enumerate(zip(column.cells, column.readings, strict=True)):
-        is_empty = reading is None and is_blank(text_of(cell))
-        try:
-            if lower_is_better and (is_empty or (reading is not None and reading.dash)):
-                raise ValueError(
-                    "Lower is better here, so a blank would count as the best. Enter a value."
-                )
-            if is_empty:
-                continue
-            if reading is None and (label := folded(text_of(cell))) in use.labels:
-                impacts[position] = use.labels[label]
-                continue
-            impact = rounded_impact(column.number(cell, reading))
-            if not abs(impact) <= limits.IMPACT:
-                raise ValueError(f"“{excerpt(text_of(cell))}” is too large. Use a larger unit.")
-            impacts[position] = impact
-        except ValueError as error:
-            problems[position] = str(error)
-    return Values(impacts, problems, column.unit, column.sized)
+    column = _Column(table, use, mark)
+
+    def number(value: str, _sized: bool = False) -> float:
+        impact = rounded_impact(value)
+        if not abs(impact) <= limits.IMPACT:
+            raise _ProblemError("“{cell}” is too large. Use a larger unit.")
+        return impact
+
+    def other(cell: Cell) -> float | None:
+        text, reading = text_of(cell), column.reading(cell)
+        if use.direction is Direction.REVERSED and (is_blank(text) or (reading and reading.dash)):
+            raise _ProblemError(
+                "Lower is better here, so a blank would count as the best. Enter a value."
+            )
+        if is_blank(text):
+            return None
+        if reading is None and folded(text) in use.labels:
+            return use.labels[folded(text)]
+        return number(column.checked(cell, reading))
+
+    return column.read(number, other)

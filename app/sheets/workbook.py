@@ -35,7 +35,7 @@ def read_sheets(content: bytes, wanted: str | None) -> Generator[Grid, None, Non
     with closing(_messages(content, wanted)) as messages:
         for kind, *values in messages:
             if kind == "row":
-                add_row(rows, values[0], [_cell(value) for value in values[1]])
+                add_row(rows, values[0], [v if type(v) is float else _cell(v) for v in values[1]])
             elif kind == "names":
                 names = [cleaned(name) for name in values[0]]
             elif kind == "sheet":
@@ -97,7 +97,7 @@ def _messages(content: bytes, wanted: str | None) -> Generator[list[Any], None, 
                     if (size := size + len(line)) > limits.UNPACKED_BYTES:
                         raise _too_large()
                     if line.endswith(b"\n"):
-                        yield json.loads(line)
+                        yield json.loads(line.decode())
             finally:
                 deadline.cancel()
                 process.kill()

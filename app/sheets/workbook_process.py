@@ -17,13 +17,16 @@ _MEMORY_BYTES = 1_500_000_000
 
 
 def _say(*message: object) -> None:
-    print(json.dumps(message, default=_as_text))
+    sys.stdout.write(_ENCODER.encode(message) + "\n")
 
 
 def _as_text(value: object) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     return str(value)
+
+
+_ENCODER = json.JSONEncoder(default=_as_text, check_circular=False)
 
 
 def main(wanted: list[str]) -> None:

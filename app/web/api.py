@@ -1,5 +1,6 @@
 """The JSON routes."""
 
+from dataclasses import asdict
 from datetime import UTC, datetime
 
 from fastapi import APIRouter, Response
@@ -78,7 +79,7 @@ def _program_object(opened: Opened) -> schemas.ProgramObject:
         budgets=[to_json(budget, version.currency) for budget in version.budgets],
         normalization=version.normalization,
         owa=None if version.owa is None else list(version.owa),
-        criteria=[schemas.CriterionObject(**c.model_dump()) for c in version.criteria],
+        criteria=[schemas.CriterionObject(**asdict(c)) for c in version.criteria],
         projects=[
             schemas.ProjectObject(
                 id=project.id,

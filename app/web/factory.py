@@ -1,5 +1,6 @@
 """Builds the application."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
 from importlib.metadata import version
@@ -26,7 +27,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         with closing(services.database) as database:
             database.migrate()
             warm_up()
+            gc.freeze()  # Or each full collection would walk the compiler's many objects again.
             yield
+            gc.unfreeze()
 
     app = FastAPI(
         title="Weighpoint",

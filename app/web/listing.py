@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ class Listing:
     def __init__(self, prepared: Prepared) -> None:
         projects = prepared.version.projects
         self._by_cost = np.argsort(-prepared.costs, kind="stable")
-        self._searched = [unaccented(" ".join([p.name, *p.attributes.values()])) for p in projects]
+        self._projects = projects
 
         members = defaultdict(list)
         for row in self._by_cost.tolist():
@@ -42,12 +43,16 @@ class Listing:
         for position, group in enumerate(self.groups):
             self.group_of[group.rows] = position
 
+    @cached_property
+    def _searched(self) -> list[str]:
+        return [unaccented(" ".join([p.name, *p.attributes.values()])) for p in self._projects]
+
     def dearest_first(self, projects: Mask) -> NDArray[np.intp]:
         return self._by_cost[projects[self._by_cost]]
 
     def matching(self, search: str) -> Mask:
         """The projects whose name or attributes hold every word, whatever its case or accents."""
-        found = np.ones(len(self._searched), np.bool_)
+        found = np.ones(len(self._projects), np.bool_)
         for word in set(unaccented(search).split()):
             found &= np.array([word in text for text in self._searched], np.bool_)
         return found

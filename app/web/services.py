@@ -72,6 +72,7 @@ class Services:
         self.settings = settings
         self.database = Database(settings.database_url)
         self._loaded = lru_cache(_VERSIONS_KEPT)(self._load)
+        self._just_saved: dict[int, Version] = {}
 
     def published(self, slug: str, version_number: int | None = None) -> Program:
         """The public's only way to a program. A draft looks just like no program at all."""
@@ -91,6 +92,10 @@ class Services:
     def load(self, program: Program) -> LoadedVersion:
         return self._loaded(program.version_id, program.edition)
 
+    def keep(self, version_id: int, version: Version) -> None:
+        """For one that was just committed. It then shares its projects with the one before it."""
+        self._just_saved = {version_id: version}
+
     def response_of(self, program: Program, token: str) -> Response | None:
         with self.database.reading() as connection:
             return find_by_token(connection, program, token)
@@ -108,7 +113,9 @@ class Services:
                 raise HTTPException(403, "This program has closed, and takes no more responses.")
             return save_response(connection, program, token, response), package
 
-    def _load(self, version_id: int, _edition: int) -> LoadedVersion:
+    def _load(self, version_id: int, edition: int) -> LoadedVersion:
+        if edition == 1 and (saved := self._just_saved.get(version_id)):
+            return LoadedVersion(saved, {}, self.settings.solve_seconds)
         with self.database.reading() as connection:
             version, corrections = store.load_version(connection, version_id)
         return LoadedVersion(version, corrections, self.settings.solve_seconds)

@@ -1,3 +1,5 @@
+from dataclasses import asdict
+
 import pytest
 
 from app.errors import InputError
@@ -16,7 +18,7 @@ def test_every_role_is_guessed_whatever_its_case_and_spacing():
         *("latitude", "longitude", "link", "ignore", "ignore"),
     ]
     (project,) = read(content).projects
-    assert project.model_dump() == {
+    assert asdict(project) == {
         "id": "A-1",
         "name": "Bridge",
         "description": "A new deck",

@@ -104,7 +104,7 @@ def test_blank_impacts_count_as_zero_and_are_reported():
         ("#REF!", "formula’s error"),
         ("12%", "differs from the others"),
         ("€5", "which are in “$”"),
-        ("1.200,5", "not written like the column’s other numbers"),
+        ("1.200,5", "not written like the column’s others"),
     ],
 )
 def test_a_bad_cost_is_a_problem_on_its_row(cell, message):

@@ -84,10 +84,12 @@ class Desk:
         number = program.version_number + 1 if found.affects_results else None
         with self.changing(f"{how}: {found.summary}", found.changes, number) as connection:
             if found.affects_results:
-                store.add_version(connection, program, version)
+                version_id = store.add_version(connection, program, version)
             else:
                 store.set_corrections(connection, program, corrections_between(stored, version))
             yield connection
+        if found.affects_results:
+            self.services.keep(version_id, version)
 
 
 def open_desk(

@@ -15,7 +15,6 @@ from app.sheets.columns import by_role
 from app.sheets.grid import Row, text_of
 from app.sheets.headers import Role
 from app.sheets.projects import BadRow, ProjectList
-from app.sheets.table import Table
 from app.text import counted
 from app.web.planner.bench import Bench
 from app.web.planner.desk import Desk
@@ -29,7 +28,6 @@ _BAD_ROWS_PER_PAGE = 500
 
 @dataclass(frozen=True)
 class Review:
-    table: Table
     listed: ProjectList
     version: Version | None
     """None if no row can be used."""
@@ -56,7 +54,7 @@ def make_review(bench: Bench) -> Review:
     upload, desk = bench.upload, bench.desk
     currency = desk.version.currency if desk else upload.answers.currency
     listed = bench.importer.projects(upload, currency)
-    review = Review(bench.table, listed, None, None, upload.fingerprint)
+    review = Review(listed, None, None, upload.fingerprint)
     if not listed.projects:
         return review
     if desk is None:
@@ -99,6 +97,7 @@ def save(bench: Bench, review: Review, form: Form) -> tuple[Desk, str] | None:
     if form.errors or version is None:
         return None
 
+    bench.importer.forget()  # Now, to make room.
     how = f"Uploaded {bench.upload.file_name}"
     how += f", leaving out {counted(bad, 'row')} with problems" if bad else ""
     if desk is None or found is None:
@@ -121,6 +120,7 @@ def _add_program(bench: Bench, version: Version, how: str) -> Desk:
         summary = f"{how}: {counted(len(version.projects), 'project')}"
         log.record(connection, planner.signature, summary, desk.program.id, version_number=1)
         _finish(connection, bench, desk)
+    bench.services.keep(desk.program.version_id, version)
     return desk
 
 

@@ -101,7 +101,6 @@ def save(bench: BenchDep, posted: Posted) -> Response:
     saved = _is_ready(bench) and review.save(bench, review.make_review(bench), form)
     if not saved:
         return _review_page(bench, form)
-    bench.importer.forget()
     desk, done = saved
     return desk.to(done=done)
 

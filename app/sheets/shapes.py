@@ -1,0 +1,40 @@
+"""A column has a few shapes of number, however long it is: "$2,750.00" is a "$1,111.11".
+
+Parsing each shape once, and taking only the digits from each cell, is several times faster than
+parsing every cell. Cells never hold a NUL, so a column can be handled as one string.
+"""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from app.sheets.grid import Cell
+
+_TO_ONES = bytes.maketrans(b"023456789\x01", b"1111111110")
+_LEADING_ZERO = re.compile(rb"0(?<![0-9.,']0)")  # "0,500" is a half, where "1,500" may not be.
+_NOT_DIGITS = bytes(set(range(1, 256)) - set(b"0123456789"))
+_IRREGULAR = re.compile(r"\d\.?[eE][-+]?\d")
+
+
+def shapes_of(cells: Sequence[Cell]) -> list[str]:
+    """A workbook's own number has the shape "1"."""
+    marked = _LEADING_ZERO.sub(b"\x01", _joined(cells, "1"))
+    return marked.translate(_TO_ONES).decode().split("\0")
+
+
+def digits_of(cells: Sequence[Cell]) -> list[str]:
+    """A workbook's own number has none."""
+    return _joined(cells, "").translate(None, _NOT_DIGITS).decode().split("\0")
+
+
+def template(shape: str, value: str | None) -> tuple[str, str] | None:
+    """What goes before and after a cell's digits to make its value, given the shape's own value."""
+    digits = [char for char in shape if char.isnumeric()]
+    if value is None or not digits or not set(digits) <= {"0", "1"} or _IRREGULAR.search(shape):
+        return None
+    sign, _, exponent = Decimal(value).as_tuple()
+    return "-" * sign, f"e{exponent}" if exponent else ""
+
+
+def _joined(cells: Sequence[Cell], for_numbers: str) -> bytes:
+    return "\0".join([cell if isinstance(cell, str) else for_numbers for cell in cells]).encode()
