@@ -42,6 +42,12 @@ def test_the_documented_limits_are_the_real_ones():
     for value in (
         f"{limits.FILE_BYTES // 10**6} MB",
         f"{limits.REQUEST_BYTES // 10**6} MB",
+        f"{limits.UNPACKED_BYTES // 10**6} MB",
+        f"{limits.LOGO_BYTES // 10**6} MB, {limits.LOGO_PIXELS // 10**6} megapixels",
+        f"{limits.ROWS:,}",
+        f"{limits.BUDGETS}",
+        f"{limits.TITLE_CHARACTERS} characters",
+        f"{limits.TEXT_CHARACTERS:,} characters",
         f"{limits.PROJECTS:,}",
         f"{limits.COLUMNS}",
         f"{limits.CRITERIA}",

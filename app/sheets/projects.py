@@ -1,5 +1,7 @@
 """Reads a table's rows as projects, and finds every problem at once."""
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,9 +20,11 @@ from app.sheets.numbers import is_blank, is_money
 from app.sheets.table import Table
 from app.sheets.totals import Kind, classify
 from app.sheets.values import Values, read_costs, read_impacts
-from app.text import counted, folded, one_line
+from app.text import counted, one_line
 
 _LEFT_OUT = {Kind.TOTAL: "a total", Kind.NOTE: "a heading or note"}
+_WHOLE = re.compile(r"[1-9][0-9]*(\.0+)?|[1-9](\.[0-9]+)?e\+[0-9]{2}")
+_FORMULA_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _DEGREES = {Role.LATITUDE: 90, Role.LONGITUDE: 180}
 
 
@@ -58,7 +62,13 @@ def read_projects(
 def group_label(text: str) -> str | None:
     """Two projects whose group is "none" or "-" are not alternatives to each other."""
     absent = is_blank(text) or text.lower() in ("none", "no") or not text.strip("-–— ")
-    return None if absent or (text.startswith("#") and text.endswith("!")) else one_line(text)
+    return None if absent else one_line(text)
+
+
+def _group_key(label: str) -> str | Decimal:
+    """The same for "Bridge" and "bridge", and for "1" and "1.0". But "1.10" is not "1.1"."""
+    key = label.casefold() if label.isascii() else unicodedata.normalize("NFKC", label).casefold()
+    return Decimal(key) if _WHOLE.fullmatch(key) else key
 
 
 class _Reader:
@@ -145,8 +155,7 @@ class _Reader:
 
     def _projects(self) -> tuple[Project, ...]:
         ids, names = self._ids(), map(one_line, self._texts(Role.NAME))
-        spellings: dict[str, str] = {}  # "Bridge" and "bridge" are one group.
-        groups = map(group_label, self._texts(Role.GROUP))
+        groups = self._groups()
         attributes = {
             split_tag(use.header)[0]: self.table.texts(self.table.column(use.header))
             for use in self.uses
@@ -165,7 +174,7 @@ class _Reader:
                 name=name or (f"Project {ids[n]}" if ids[n].isdigit() else ids[n]),
                 description=descriptions[n],
                 cost=costs[n],
-                group=group and spellings.setdefault(folded(group), group),
+                group=group,
                 impacts=tuple([impact or 0.0 for impact in impacts[p]]),
                 attributes={key: texts[p] for key, texts in attributes.items() if texts[p]},
                 latitude=latitudes[n],
@@ -182,12 +191,27 @@ class _Reader:
         texts = self.table.texts(self.columns[role])
         return [texts[position] for position in self.kept]
 
+    def _labels(self, role: Role) -> list[str]:
+        """Some programs write every whole number as "12.0"."""
+        texts = [one_line(text) for text in self._texts(role)]
+        are_floats = all(_WHOLE.fullmatch(text) and text.endswith(".0") for text in texts if text)
+        return [text.removesuffix(".0") for text in texts] if are_floats else texts
+
+    def _groups(self) -> list[str | None]:
+        texts, spellings = self._labels(Role.GROUP), dict[str | Decimal, str]()
+        errors = [bool(_FORMULA_ERROR.fullmatch(text)) for text in texts]
+        self._caution("Some groups are a formula’s error, so those projects stand alone.", errors)
+        labels = (
+            None if bad else group_label(text) for text, bad in zip(texts, errors, strict=True)
+        )
+        return [label and spellings.setdefault(_group_key(label), label) for label in labels]
+
     def _ids(self) -> list[str]:
         """Distinct. A row with a problem keeps its place, so that mending it renumbers nothing."""
         place = {position: str(n) for n, position in enumerate(self.listed, 1)}
         if Role.ID not in self.columns:
             return [place[position] for position in self.kept]
-        given = [one_line(text) for text in self._texts(Role.ID)]
+        given = self._labels(Role.ID)
         counts, seen, ids = Counter(given), Counter[str](), []
         for position, text in zip(self.kept, given, strict=True):
             stem = candidate = text or f"Row {self.table.rows[position].number}"

@@ -160,7 +160,7 @@ def _lends_headers(above: Row, header: Row) -> bool:
 
 def _continues_headers(names: list[str], row: Row, below: list[Row]) -> bool:
     """Whether it holds units or sub-headers: words, where the rows below have numbers."""
-    texts = [text_of(cell) for cell in row.cells]
+    texts = _sub_headers(row)
     if any(map(_is_value, texts)):
         return False
     over_numbers = 0
@@ -178,12 +178,17 @@ def _continues_headers(names: list[str], row: Row, below: list[Row]) -> bool:
     )
 
 
+def _sub_headers(row: Row) -> list[str]:
+    """A dash there says that a column has no unit."""
+    return [one_line(text) if text.strip("-–—") else "" for text in map(text_of, row.cells)]
+
+
 def _joined(names: list[str], lower: Row) -> list[str]:
     """A header that spans several columns gives way to theirs. Others gain their unit."""
     joined = []
     width = max(len(names), len(lower.cells))
     uppers = [*names, *[""] * (width + 1 - len(names))]
-    lowers = [one_line(text_of(cell)) for cell in _padded(lower.cells, width + 1)]
+    lowers = [*_sub_headers(lower), *[""] * (width + 1 - len(lower.cells))]
     for column, (upper, below) in enumerate(zip(uppers[:width], lowers, strict=False)):
         spans = not uppers[column + 1] and lowers[column + 1] and not is_cost(upper)
         if not below or below == upper:
@@ -199,10 +204,15 @@ class _Repeats:
     def __init__(self, header_rows: list[Row], titles: list[Row]) -> None:
         self._known = {self._key(row) for row in [*header_rows, *titles]}
         self._starts = {key[0] for key in self._known}
+        self._headers = {text for row in header_rows for text in self._key(row)}
 
     def __call__(self, row: Row) -> bool:
         first = text_of(next(cell for cell in row.cells if cell != ""))
-        return self._folded(first) in self._starts and self._key(row) in self._known
+        if self._folded(first) not in self._starts:
+            return False
+        key = self._key(row)  # A header may have been retyped on one page only.
+        mostly = len(key) > 2 and 2 * len(self._headers.intersection(key)) > len(key)
+        return key in self._known or (mostly and not any(map(_is_value, key)))
 
     def _key(self, row: Row) -> tuple[str, ...]:
         return tuple(self._folded(text_of(cell)) for cell in row.cells if cell != "")

@@ -26,6 +26,7 @@ _SURE = re.compile(
 )
 _MAYBE = re.compile(rf"\b({_WORD})\b", re.IGNORECASE)
 _NOTE = re.compile(r"[*†#(`]|\W*(notes?|sources?|prepared|updated|page|as of)\b", re.IGNORECASE)
+_RULE = "-–—=_: "
 _ROUNDING = 0.005
 
 Numbers: TypeAlias = Sequence[Decimal | float | None]
@@ -93,6 +94,8 @@ def _by_words(table: Table, identity: list[int], id_column: int | None) -> list[
 def _kind(row: Row, identity: list[int], id_column: int | None, follows_project: bool) -> Kind:
     filled = [cell for cell in row.cells if cell != ""] or [""]
     first = text_of(filled[0])
+    if not first.strip(_RULE) and not any(text_of(cell).strip(_RULE) for cell in filled):
+        return Kind.NOTE
     own = [text_of(row.cells[column]) for column in identity]
     labels = [*own, first] if any(own) else [text_of(cell) for cell in filled[: 1 + 9 * len(own)]]
     labels = [label for label in labels if len(label) <= 100]

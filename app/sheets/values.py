@@ -69,7 +69,7 @@ class _Column:
         for shape, reading in self.readings.items():
             parts = template(shape, self._value(reading))
             if parts and (reading.unit or self.unit != "%") and self._fits(reading):
-                usual[shape] = *parts, reading.sized
+                usual[shape] = parts[0], parts[1], reading.sized
         values: list[_Value | None] = [None] * len(self.cells)
         problems, others = {}, dict[Cell, _Value | None]()
         rows = zip(self.cells, self.shapes, digits_of(self.cells), strict=True)

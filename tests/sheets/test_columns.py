@@ -115,3 +115,14 @@ def test_a_bad_link_or_place_is_dropped_and_pointed_out():
 def test_real_lists_ranks_totals_and_ratios_are_attributes(file, headers):
     guessed = roles(shared_file(f"agency/{file}").read_bytes())
     assert {header: guessed[header] for header in headers} == dict.fromkeys(headers, "attribute")
+
+
+def test_whole_numbers_with_a_point_are_the_same_ids_and_groups():
+    listed = read("ID,Group,Cost,Jobs\n1.0,4,1,1\n2.0,4.0,1,1\n3.0,4.10,1,1\n4.0,#REF!,1,1\n")
+    assert [(p.id, p.group) for p in listed.projects] == [
+        ("1", "4"),
+        ("2", "4"),
+        ("3", "4.10"),
+        ("4", None),
+    ]
+    assert list(warnings(listed).values()) == [[5]]

@@ -27,9 +27,14 @@ def test_the_headers_are_found(top):
 
 
 def test_a_row_of_units_joins_the_headers():
-    table = table_of(HEAD + ",(USD),per year,\n" + BODY)
+    table = table_of(HEAD + ",(USD),per year,-\n" + BODY)
     assert table.headers == ("Name", "Cost (USD)", "Jobs (per year)", "Homes")
     assert table.column("cost  usd") == 1
+
+
+def test_a_ruled_line_and_a_retyped_header_are_left_out():
+    listed = read(f"{HEAD}---,---,---,---\n{BODY}Name,Cost,Jobs,New homes\n")
+    assert (lines(listed), [number for number, _ in left_out(listed)]) == (EXPECTED, [2, 6])
 
 
 def test_the_header_row_can_be_named():
