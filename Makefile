@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/weighpoint demo $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

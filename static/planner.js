@@ -35,17 +35,22 @@ function stopWaiting() {
   sending = null;
 }
 
-// Typing that has not been sent is worth a question before the page is left.
-let edited = false;
-document.addEventListener("input", (event) => (edited ||= Boolean(event.target.form?.elements.seen)));
-window.addEventListener("beforeunload", (event) => edited && !sending && event.preventDefault());
+// Work that has not been saved is worth a question before the page is left, unless it is being sent.
+let unsaved = Boolean(document.querySelector("[data-unsaved]"));
+document.addEventListener("input", (event) => (unsaved ||= Boolean(event.target.closest("[data-guarded]"))));
+window.addEventListener("beforeunload", (event) => {
+  if (!unsaved || sending?.form.matches("[data-guarded], #discard")) return;
+  event.preventDefault();
+  stopWaiting();
+});
 
 document.addEventListener("submit", (event) => {
   if (event.target.method !== "post") return;
   if (sending) return event.preventDefault();
   const button = event.submitter;
   const busyText = button?.dataset.busyText;
-  sending = { button, label: busyText && button.textContent, timer: setTimeout(stopWaiting, WAIT_MS) };
+  const timer = setTimeout(stopWaiting, WAIT_MS);
+  sending = { form: event.target, button, label: busyText && button.textContent, timer };
   if (busyText) button.textContent = busyText;
 });
 window.addEventListener("pageshow", stopWaiting);

@@ -112,6 +112,14 @@ def test_a_decimal_mark_and_a_code_page_can_be_given(run, tmp_path):
     assert ("Пляж" in out, "leaves 800 of 2,000" in out) == (True, True)
 
 
+def test_labels_and_groups_do_what_the_flags_say(run, tmp_path):
+    (tmp_path / "list.csv").write_text("Name,Cost,Group,Risk\nA,1,Parks,hoch\nB,1,Parks,niedrig\n")
+    command = "solve", "list.csv", "--budget=2", "--json", "--label=Hoch=3", "--label=niedrig=1"
+    assert json.loads(run(*command)[1])["selected"] == ["1"]
+    assert json.loads(run(*command, "--group=")[1])["selected"] == ["1", "2"]
+    assert "no criterion has the word “mitel”" in run(*command, "--label=mitel=2")[2]
+
+
 def test_a_column_can_have_two_roles(run, tmp_path):
     (tmp_path / "list.csv").write_text("ID,Cost,Jobs\nA-1,5,3\nB-2,1,3\n")
     flags = "--budget=6", "--name=ID", "--harm=Cost", "--normalize=none", "--json"

@@ -1,6 +1,7 @@
 """Turns the flags of `weighpoint solve` into a use for each column, and guesses the rest."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ from app.errors import InputError, excerpt
 from app.scoring import Direction
 from app.sheets.columns import Mark, Use, guess_alone, guess_uses
 from app.sheets.headers import Role
-from app.sheets.numbers import read_impact, read_number
+from app.sheets.numbers import is_blank, read_cell, read_impact, read_number
 from app.sheets.questions import settle
 from app.sheets.table import Table
 from app.text import folded
@@ -45,24 +46,40 @@ def choose(table: Table, flags: ColumnFlags) -> Chosen:
     named = [
         Use(table.headers[table.column(header)], role)
         for role, header in flags.named.items()
-        if header is not None
+        if header
     ]
+    # An empty name, as in --group "", says that no column has the role.
+    taken = [role for role, header in flags.named.items() if header is not None]
     weights = _named_weights(table, flags.criteria)
     directions = _directions(table, flags.directions)
     # A column that is named for a role or as a criterion is no candidate for another.
     spoken_for = [*named, *(Use(header, Role.IGNORE) for header in [*weights, *directions])]
-    guessed = guess_uses(table, spoken_for, taken=[use.role for use in named])
+    guessed = guess_uses(table, spoken_for, taken=taken)
     guessed = [use for use in guessed if all(use.header != own.header for own in spoken_for)]
     for role in Role.ID, Role.COST:  # But `--name ID` and `--harm Cost` leave those as they are.
-        if all(use.role is not role for use in [*named, *guessed]):
+        if role not in taken and all(use.role is not role for use in guessed):
             named += [use for use in guess_uses(table) if use.role is role]
 
-    criteria = {use.header: use for use in guessed if use.role is Role.CRITERION and not weights}
     labels = dict(map(_label, flags.labels))
-    for header in [*weights, *directions, *criteria]:
+    words = _words_by_header(table) if labels else defaultdict(set)
+    inferred = [
+        use.header
+        for use in guessed
+        if use.role is Role.CRITERION
+        or (use.role is Role.ATTRIBUTE and words[use.header] and words[use.header] <= labels.keys())
+    ]
+    criteria = {}
+    for header in [*weights, *directions, *([] if weights else inferred)]:
         guess = guess_alone(header, table.samples[table.column(header)])[0]
         direction = directions.get(header, guess.direction)
-        criteria[header] = Use(header, Role.CRITERION, direction, guess.labels | labels)
+        own = {word: labels[word] for word in words[header] & labels.keys()}
+        criteria[header] = Use(header, Role.CRITERION, direction, guess.labels | own)
+    if unmatched := [w for w in labels if all(w not in use.labels for use in criteria.values())]:
+        raise InputError(
+            "--label: no criterion has the word “%(word)s”. Check its spelling, and name its"
+            " column with --criterion.",
+            word=excerpt(unmatched[0]),
+        )
     uses = [*named, *(use for use in guessed if use.role is not Role.CRITERION), *criteria.values()]
     uses = [replace(use, scale=flags.scale, decimal=flags.decimal) for use in uses]
     questions, marks = settle(table, uses)
@@ -84,6 +101,14 @@ def read_weight(text: str, flag: str) -> float:
             text=excerpt(text),
         )
     return float(weight)
+
+
+def _words_by_header(table: Table) -> dict[str, set[str]]:
+    columns = (table.texts(column) for column in range(len(table.headers)))
+    return {
+        header: {folded(text) for text in set(texts) if not is_blank(text) and not read_cell(text)}
+        for header, texts in zip(table.headers, columns, strict=True)
+    }
 
 
 def _named_weights(table: Table, criteria: Sequence[str]) -> dict[str, float]:

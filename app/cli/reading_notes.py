@@ -40,6 +40,8 @@ def note_columns(table: Table, chosen: Chosen) -> None:
     columns = by_role(table, chosen.uses)
     for role, without in _WITHOUT.items():
         shown = excerpt(table.headers[columns[role]]) if role in columns else f"({without})"
+        if role is Role.GROUP and role in columns:
+            shown += ' (at most one project is funded from each; turn that off with --group "")'
         _line(role.title(), shown)
     criteria = [use for use in chosen.uses if use.role is Role.CRITERION]
     for use, share in zip(criteria, rescale(chosen.weights), strict=True):

@@ -86,7 +86,7 @@ def solve(
 ) -> None:
     """Print the best package for a list of projects. Columns not named are inferred."""
     try:
-        money = to_minor(read_amount(budget), _CURRENCY, ROUND_DOWN)
+        money = to_minor(read_amount(budget, _CURRENCY), _CURRENCY, ROUND_DOWN)
     except InputError as error:
         raise InputError("--budget: %(reason)s", reason=error) from None
     table = read_table(_contents(file), FileOptions(sheet, encoding, header_row))

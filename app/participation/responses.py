@@ -130,6 +130,10 @@ def counts_by_version(connection: sa.Connection, program: Program) -> dict[int, 
     return dict(connection.execute(query.where(responses.c.program_id == program.id)).all())
 
 
+def count_responses(connection: sa.Connection, program: Program) -> int:
+    return sum(counts_by_version(connection, program).values())
+
+
 def counts_by_program(connection: sa.Connection) -> dict[int, int]:
     query = sa.select(responses.c.program_id, sa.func.count()).group_by(responses.c.program_id)
     return dict(connection.execute(query).all())

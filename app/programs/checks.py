@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from app.errors import excerpt
-from app.money import written
 from app.programs.version import Project, Version
 from app.scoring import Direction
 from app.text import folded
@@ -29,7 +28,7 @@ def _where(version: Version, text: str, applies: Callable[[Project], bool]) -> I
 
 
 def _about_money(version: Version) -> Iterator[Caution]:
-    largest = max(version.budgets)
+    largest, several = max(version.budgets), len(version.budgets) > 1
     yield from _where(
         version,
         "Some projects cost nothing, so any score above zero funds them.",
@@ -37,18 +36,17 @@ def _about_money(version: Version) -> Iterator[Caution]:
     )
     yield from _where(
         version,
-        f"Some projects cost more than the budget of {written(largest, version.currency)}, so can"
-        " never be funded.",
+        f"Some projects cost more than {'every' if several else 'the'} budget, so can never be"
+        " funded.",
         lambda project: project.cost > largest,
     )
     dearest: dict[str | int, int] = defaultdict(int)
     for n, project in enumerate(version.projects):
         dearest[project.group or n] = max(dearest[project.group or n], project.cost)
-    everything = sum(dearest.values())
-    if ample := [budget for budget in version.budgets if budget >= everything]:
+    if largest >= sum(dearest.values()):
         yield Caution(
-            f"The budget of {written(min(ample), version.currency)} buys everything, which costs"
-            f" {written(everything, version.currency)} at most. Check the unit of the costs."
+            f"The {'largest budget' if several else 'budget'} buys everything, so priorities will"
+            " hardly matter. Check the unit of the costs."
         )
 
 

@@ -1,5 +1,6 @@
 """What differs between two versions, in a planner's words."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,9 +8,15 @@ from typing import NamedTuple
 from app.money import written
 from app.programs.version import Criterion, Project, Version
 from app.programs.wording import CRITERION_WORDS, PROJECT_WORDS
+from app.scoring import Direction
 from app.text import counted
 
 ADDED, REMOVED = "Added", "Removed"
+_DIRECTIONS = {
+    Direction.BENEFIT: "More is better",
+    Direction.HARM: "A harm",
+    Direction.REVERSED: "Lower is better",
+}
 
 
 class Change(NamedTuple):
@@ -25,7 +32,13 @@ class Difference:
     affects_results: bool
     """If not, it only corrects wording."""
     summary: str
-    """Such as "2 projects added, 1 changed"."""
+    """Such as "2 projects added, 1 project changed"."""
+
+    @property
+    def tally(self) -> list[tuple[str, int]]:
+        """How many changes there are of each kind."""
+        cleared = (c.what + " cleared" * (not c.after and c.what != REMOVED) for c in self.changes)
+        return Counter(cleared).most_common()
 
 
 def difference(old: Version, new: Version) -> Difference:
@@ -60,15 +73,18 @@ def _method(version: Version) -> dict[str, str]:
         "Currency": version.currency,
         "Budgets": "; ".join(written(budget, version.currency) for budget in version.budgets),
         "Starting budget": written(version.starting_budget, version.currency),
-        "Normalization": version.normalization,
-        "Scoring": owa or "sum",
+        "Normalization": version.normalization.capitalize(),
+        "Scoring": owa or "Sum",
     }
 
 
 def _criteria(old: Version, new: Version) -> list[list[Change]]:
     def facts(criterion: Criterion) -> dict[str, str]:
         words = {name.capitalize(): getattr(criterion, name) for name in CRITERION_WORDS}
-        return words | {"Direction": criterion.direction, "Starting weight": str(criterion.weight)}
+        return words | {
+            "Direction": _DIRECTIONS[criterion.direction],
+            "Starting weight": str(criterion.weight),
+        }
 
     before = {criterion.key: criterion for criterion in old.criteria}
     found = []
@@ -77,8 +93,11 @@ def _criteria(old: Version, new: Version) -> list[list[Change]]:
         if earlier := before.pop(criterion.key, None):
             found.append(list(between(subject, facts(earlier), facts(criterion))))
         else:
-            found.append([Change(subject, ADDED, "", criterion.direction)])
-    found += [[Change(f"Criterion: {c.name}", REMOVED, c.direction, "")] for c in before.values()]
+            found.append([Change(subject, ADDED, "", _DIRECTIONS[criterion.direction])])
+    found += [
+        [Change(f"Criterion: {c.name}", REMOVED, _DIRECTIONS[c.direction], "")]
+        for c in before.values()
+    ]
     return [changes for changes in found if changes]
 
 
@@ -96,7 +115,7 @@ def _projects(old: Version, new: Version) -> list[list[Change]]:
         impacts = zip(keys, project.impacts, strict=True)
         return {
             **{name.capitalize(): getattr(project, name) for name in PROJECT_WORDS},
-            "Cost": written(project.cost, currency),
+            f"Cost in {new.currency}": written(project.cost, currency),
             "Group": project.group or "",
             **{titles[key]: f"{impact:,.15g}" for key, impact in impacts if key in titles},
             **{f"“{name}”": value for name, value in project.attributes.items()},

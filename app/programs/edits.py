@@ -104,35 +104,38 @@ def in_currency(version: Version, currency: str) -> Version:
 
 
 def with_list(
-    version: Version, criteria: Sequence[Criterion], projects: Sequence[Project], *, has_ids: bool
+    version: Version,
+    criteria: Sequence[Criterion],
+    projects: Sequence[Project],
+    *,
+    has_ids: bool,
+    kept: Collection[str],
 ) -> Version:
-    """Take a newly uploaded list. The budgets, the method and the criteria's wording stay."""
-    matched = _matched(version.criteria, criteria)
-    return changed(
-        version,
-        criteria=tuple(matched),
-        projects=tuple(projects if has_ids else _with_earlier_ids(version.projects, projects)),
-        owa=version.owa if len(matched) == len(version.criteria) else None,
+    """Take a newly uploaded list. The budgets, the method and the criteria's wording stay.
+
+    So do the projects' fields that are named in `kept`.
+    """
+    old_criteria, old_projects = (
+        {c.key: c for c in version.criteria},
+        {p.id: p for p in version.projects},
     )
 
+    def completed(new: Project) -> Project:
+        old = old_projects.get(new.id, new)
+        fields = {name: getattr(old, name) for name in kept}
+        return (
+            new if all(getattr(new, n) == v for n, v in fields.items()) else replace(new, **fields)
+        )
 
-def _matched(earlier: Sequence[Criterion], uploaded: Sequence[Criterion]) -> list[Criterion]:
-    """A header is a criterion's public name, in an export, or else what its key was made from."""
-    unused, found = list(earlier), {}
-    for by_name in True, False:
-        for n, new in enumerate(uploaded):
-            same = (c for c in unused if (c.name == new.name if by_name else c.key == new.key))
-            if n not in found and (old := next(same, None)):
-                unused.remove(old)
-                found[n] = replace(old, direction=new.direction)
-    keys = {criterion.key for criterion in found.values()}
-    for n, new in enumerate(uploaded):
-        if n not in found:
-            numbered = (f"{new.key}_{number}" for number in itertools.count(2))
-            key = next(k for k in itertools.chain([new.key], numbered) if k not in keys)
-            keys.add(key)
-            found[n] = replace(new, key=key)
-    return [found[n] for n in range(len(uploaded))]
+    projects = projects if has_ids else _with_earlier_ids(version.projects, projects)
+    return changed(
+        version,
+        criteria=tuple(
+            replace(old_criteria.get(c.key, c), direction=c.direction) for c in criteria
+        ),
+        projects=tuple(map(completed, projects)),
+        owa=version.owa if len(criteria) == len(version.criteria) else None,
+    )
 
 
 def _with_earlier_ids(earlier: Sequence[Project], uploaded: Sequence[Project]) -> list[Project]:

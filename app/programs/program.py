@@ -85,7 +85,7 @@ class Program(Details):
     edition: int
     """Counts the corrections to this version's wording."""
     withheld: bool
-    """This version was replaced before the public could see it."""
+    """This version was replaced before the program was last published."""
 
 
 def is_slug(text: str) -> bool:

@@ -177,6 +177,11 @@ def add_version(connection: sa.Connection, program: Program, version: Version) -
     return _insert_version(connection, program.id, program.version_number + 1, version)
 
 
+def withhold_earlier_versions(connection: sa.Connection, program: Program) -> None:
+    earlier = versions.c.program_id == program.id, versions.c.number < program.version_number
+    connection.execute(versions.update().where(*earlier).values(withheld=True))
+
+
 def set_corrections(connection: sa.Connection, program: Program, corrections: Corrections) -> None:
     update = versions.update().where(versions.c.id == program.version_id)
     connection.execute(update.values(corrections=corrections, edition=program.edition + 1))

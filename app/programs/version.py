@@ -1,8 +1,9 @@
 """What a version holds. Its JSON is the stored format, so new fields need defaults."""
 
+import itertools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Self
 
 from babel.numbers import is_currency
@@ -98,14 +99,15 @@ def rounded_impact(text: str) -> float:
     return (float(text) if len(text) <= 15 else float(f"{float(text):.15g}")) + 0.0
 
 
-def criterion_keys(names: Iterable[str]) -> list[str]:
-    """Each name in snake case, numbered where two would be the same."""
+def criterion_keys(names: Iterable[str], given: Sequence[str] = ()) -> list[str]:
+    """Each name in snake case, numbered where two would be the same, unless its key is given."""
     keys: list[str] = []
-    for name in names:
-        key = stem = "_".join(words(unicodedata.normalize("NFKC", name).lower())) or "criterion"
-        number = 1
-        while key in keys:
-            number += 1
-            key = f"{stem}_{number}"
+    for name, key in itertools.zip_longest(names, given, fillvalue=""):
+        if not key or key in keys:
+            key = stem = "_".join(words(unicodedata.normalize("NFKC", name).lower())) or "criterion"
+            number = 1
+            while key in keys or key in given:
+                number += 1
+                key = f"{stem}_{number}"
         keys.append(key)
     return keys

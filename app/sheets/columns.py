@@ -1,6 +1,7 @@
 """What each column is for: a guess from its header and values, for a person to confirm."""
 
 import re
+import statistics
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ from typing import Literal, TypeAlias
 from app.scoring import Direction
 from app.sheets import headers
 from app.sheets.derived import derived_columns
+from app.sheets.facts import degrees
 from app.sheets.headers import SINGLE_ROLES, TAGS, Role
 from app.sheets.labels import graded, usual_numbers
 from app.sheets.numbers import is_blank, is_number, read_cell
@@ -20,6 +22,10 @@ Mark: TypeAlias = Literal["point", "comma"]
 SCALES = {"units": 1, "thousands": 10**3, "millions": 10**6, "billions": 10**9}
 
 _MOST_LABELS = 12
+_NOT_NAMES = re.compile(
+    r"\b(sponsor|applicant|agency|organization|department|owner|manager|county|city|district|ward"
+    r"|region|type|category|status|phase|source|date)\b"
+)
 _WEB_ADDRESS = re.compile(r"(https?://|www\.)\S+", re.IGNORECASE)
 
 
@@ -32,6 +38,8 @@ class Use:
     direction: Direction = Direction.BENEFIT
     labels: dict[str, float] = field(default_factory=dict)
     """A criterion's numbers for words, by folded word."""
+    key: str = ""
+    """The program's criterion that it feeds, if there is one already."""
     scale: int | None = None
     """What to multiply costs by. None if nobody has said."""
     scale_hint: str = ""
@@ -53,9 +61,7 @@ def guess_uses(table: Table, known: Sequence[Use] = (), taken: Collection[Role] 
     guesses = {c: guess_alone(table.headers[c], table.samples[c], c in table.unnamed) for c in free}
 
     costs = [column for column in free if guesses[column][0].role is Role.COST]
-    if len(costs) > 1 or not all(
-        headers.is_whole_cost(bare_header(table.headers[c])) for c in costs
-    ):
+    if len(costs) > 1 or (costs and not _is_surely_the_cost(table, costs[0], free)):
         filled.add(Role.COST)
     for column in sorted(free, key=lambda column: guesses[column][1]):
         use = guesses[column][0]
@@ -78,18 +84,21 @@ def guess_alone(header: str, values: Sequence[str], unnamed: bool = False) -> tu
     if tag:
         return Use(header, *TAGS[tag], labels=numbers), 0
     numeric = _is_numeric(values) or _share_a_unit(values)
+    is_graded = bool(graded(numbers))
     role, rank = headers.usual_role(name) or (None, 0)
     if role is Role.NAME and numeric and rank > 4:
         role, rank = Role.ID, 99  # Numbers under "Project".
     if unnamed or (not values and not headers.is_cost(name)):
         role = Role.IGNORE
-    elif role in (Role.LATITUDE, Role.LONGITUDE) and not numeric:
+    elif role in (Role.LATITUDE, Role.LONGITUDE) and not any(degrees(v, 180) for v in values):
         role = Role.ATTRIBUTE
     elif role is None and headers.is_cost(name) and not usual_numbers(labels or ["?"]):
         role = Role.COST if numeric or headers.is_whole_cost(name) else Role.ATTRIBUTE
     elif role is None and all(map(_WEB_ADDRESS.fullmatch, values)):
         role, rank = Role.LINK, 99
-    elif role is None and (numeric or graded(labels)) and not headers.is_no_criterion(name):
+    elif role is None and is_graded and headers.plain(name) == "priority":
+        role = Role.CRITERION  # As a number, it is likelier to be a rank.
+    elif role is None and (numeric or is_graded) and not headers.is_no_criterion(name):
         role = Role.IGNORE if "phone" in headers.plain(name) else Role.CRITERION
     elif role is None:
         role = Role.IGNORE if headers.may_be_private(name) else Role.ATTRIBUTE
@@ -121,9 +130,25 @@ def by_role(table: Table, uses: Sequence[Use]) -> Mapping[Role, int]:
     return {use.role: table.column(use.header) for use in uses if use.role in SINGLE_ROLES}
 
 
+def _is_surely_the_cost(table: Table, cost: int, others: Sequence[int]) -> bool:
+    """Not if it sounds like a part, or a column such as "Total" has amounts as large."""
+
+    def typical(column: int) -> float:
+        readings = filter(None, map(read_cell, table.samples[column][:50]))
+        return statistics.median([float(r.point or r.comma or 0) for r in readings] or [0])
+
+    totals = (column for column in others if headers.may_be_cost(table.headers[column]))
+    has_rival = any(typical(column) >= max(typical(cost), 1000) for column in totals)
+    return headers.is_whole_cost(bare_header(table.headers[cost])) and not has_rival
+
+
 def _numbers_for(labels: Sequence[str], values: Sequence[str]) -> dict[str, float]:
     """Beside ratings of 1 to 5, "High" is not 100. A stray total does not make it so."""
-    usual = usual_numbers(labels)
+    usual = usual_numbers(labels) or graded([label for label in labels if graded([label])])
+    if usual and 2 * sum(folded(value) in usual for value in values) < sum(
+        read_cell(v) is None for v in values
+    ):
+        return {}  # A stray "TBD" leaves a scale as it is, but most of the words must be on it.
     numbers = sum(r is not None and not r.dash for r in map(read_cell, set(values))) if usual else 0
     return usual if 10 * numbers <= len(values) and numbers < 2 else {}
 
@@ -161,13 +186,21 @@ def _recalled(table: Table, known: Sequence[Use]) -> dict[int, Use]:
 
 
 def _find_names(table: Table, uses: dict[int, Use], free: list[int]) -> None:
-    """With no usual header for them, names are under one like "Facility name" or "Description"."""
-    for column in sorted(free, key=lambda column: uses[column].role is Role.DESCRIPTION):
+    """With no usual header, names are under one like "Park name", or else the first varied text."""
+
+    def likelihood(column: int) -> int:
         use, values = uses[column], table.samples[column]
-        named = re.search(r"\b(name|title|description)$", headers.plain(use.header))
-        varied = 5 * len(set(values)) >= 4 * len(values) and sum(map(len, values)) < 150 * len(
-            values
-        )
-        if use.role in (Role.ATTRIBUTE, Role.DESCRIPTION) and named and varied:
-            uses[column] = replace(use, role=Role.NAME)
-            return
+        header, size = headers.plain(use.header), len(values)
+        is_varied = 5 * len(set(values)) >= 4 * size and sum(map(len, values)) < 150 * size
+        is_text = 2 * sum(bool(re.search(r"[^\W\d]{3}", value)) for value in values) > size
+        if use.role not in (Role.ATTRIBUTE, Role.DESCRIPTION) or not is_varied:
+            return 0
+        if _NOT_NAMES.search(header):
+            return 0
+        if re.search(r"\b(name|title)\b", header):
+            return 3
+        return is_text * (2 if "description" in header else 1)
+
+    best = max(free, key=likelihood, default=None)
+    if best is not None and likelihood(best):
+        uses[best] = replace(uses[best], role=Role.NAME)

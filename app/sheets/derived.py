@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from app import limits
 from app.scoring import Floats
 from app.sheets.grid import text_of
 from app.sheets.headers import plain
@@ -16,11 +17,31 @@ _MOST_COLUMNS = 60
 _SPARE_ROWS = 5
 """With no more rows than columns, anything fits."""
 _TOLERANCE = 0.01
-_SUMMARY = re.compile(r"\b(scores?|points|pts|total|sum|index|rating|average|avg|value)\b")
+_SUMMARY = re.compile(
+    r"\b(scores?|points|pts|total|sum|index|rating|average|avg|value|efficiency|effectiveness)\b"
+)
 
 
 def derived_columns(table: Table, scores: Sequence[int], costs: Sequence[int]) -> list[int]:
-    """Those of `scores` that are a weighted sum of others, or another divided by a cost."""
+    """Those of `scores` that are a weighted sum of others, a ratio with a cost, or part of one."""
+    if len(scores) > _MOST_COLUMNS:
+        return []
+    return [*_totals_and_ratios(table, scores, costs), *_parts_of_a_cost(table, scores, costs)]
+
+
+def _parts_of_a_cost(table: Table, scores: Sequence[int], costs: Sequence[int]) -> list[int]:
+    """Such as each phase's or each year's share."""
+    if len(scores) < 2 or len(table.rows) < len(scores) + _SPARE_ROWS:
+        return []
+    matrix = np.column_stack([_raw_numbers(table, column) for column in scores])
+    for cost in (_raw_numbers(table, column) for column in costs[:_MOST_COLUMNS]):
+        parts = np.isclose(np.linalg.lstsq(matrix, cost)[0], 1, atol=_TOLERANCE)
+        if parts.sum() > 1 and np.allclose(matrix[:, parts].sum(axis=1), cost, rtol=_TOLERANCE):
+            return [column for column, is_part in zip(scores, parts, strict=True) if is_part]
+    return []
+
+
+def _totals_and_ratios(table: Table, scores: Sequence[int], costs: Sequence[int]) -> list[int]:
     summaries = [c for c, header in enumerate(table.headers) if _SUMMARY.search(plain(header))]
     suspects = [column for column in scores if column in summaries]
     if not suspects or len({*scores, *summaries, *costs}) > _MOST_COLUMNS:
@@ -35,7 +56,8 @@ def derived_columns(table: Table, scores: Sequence[int], costs: Sequence[int]) -
         target, spent = numbers[column], {column, *found, *costs}
         all_parts = [numbers[other] for other in scores if other not in spent]
         tops = [values for other, values in numbers.items() if other not in spent]
-        ratios = (_divided(top, numbers[cost]) for top in tops for cost in costs)
+        pairs = [(top, numbers[cost]) for top in tops for cost in costs]
+        ratios = (_divided(*pair[::way]) for pair in pairs for way in (1, -1))
         is_sum = any(_is_made_of(target, parts, 2) for parts in (plain_parts, all_parts))
         if is_sum or any(_is_made_of(target, [ratio], 1) for ratio in ratios):
             found.append(column)
@@ -43,9 +65,13 @@ def derived_columns(table: Table, scores: Sequence[int], costs: Sequence[int]) -
 
 
 def _numbers(table: Table, column: int) -> Floats:
+    return _at_most_one(_raw_numbers(table, column))
+
+
+def _raw_numbers(table: Table, column: int) -> Floats:
     readings = (read_cell(text_of(row.cells[column])) for row in table.rows[:_ROWS])
     values = np.array([float(r.point or r.comma or 0) if r else 0.0 for r in readings])
-    return _at_most_one(np.where(np.isfinite(values), values, 0))
+    return np.where(abs(values) <= limits.IMPACT, values, 0)
 
 
 def _divided(values: Floats, costs: Floats) -> Floats:

@@ -16,7 +16,7 @@ from app.scoring import Floats, rescale
 from app.sheets.columns import guess_uses
 from app.sheets.delimited import FORMULA_START
 from app.sheets.grid import Grid, Row
-from app.sheets.headers import TAGS, Role, is_cost, split_tag
+from app.sheets.headers import TAGS, Role, is_cost, may_be_cost, split_tag
 from app.sheets.table import Table
 
 Format: TypeAlias = Literal["csv", "xlsx"]
@@ -97,7 +97,7 @@ def _tagged(headers: list[str], tags: dict[int, str], rows: Rows) -> list[str]:
         uses = guess_uses(Table(Grid([]), 1, shown, body))
         wrong = {c for c, tag in tags.items() if (uses[c].role, uses[c].direction) != TAGS[tag]}
         if all(use.role is not Role.COST for use in uses):  # Another header looks like a cost.
-            wrong |= {c for c in tags if is_cost(headers[c])}
+            wrong |= {c for c in tags if is_cost(headers[c]) or may_be_cost(headers[c])}
         if wrong <= due:
             return list(shown)
         due |= wrong

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from app import limits
 from app.errors import InputError
 from app.sheets import workbook
+from app.sheets.columns import guess_uses
 from app.sheets.delimited import not_a_spreadsheet, read_delimited
 from app.sheets.grid import too_many_projects
-from app.sheets.headers import is_cost
+from app.sheets.headers import Role, is_cost
 from app.sheets.table import Table, find_table
 from app.sheets.totals import sure_projects
 
@@ -66,7 +67,8 @@ def _best_sheet(content: bytes, options: FileOptions) -> Table:
             except InputError as error:
                 refusal = refusal or (error if grid.rows else None)
                 continue
-            if len(table.headers) > 2 and any(map(is_cost, table.headers)):
+            has_scores = any(use.role is Role.CRITERION for use in guess_uses(table))
+            if has_scores and any(map(is_cost, table.headers)):
                 return table
             first = first or table
     if first is None:

@@ -15,6 +15,10 @@ class Row(NamedTuple):
     """As a spreadsheet shows it: from 1, counting titles and empty rows."""
     cells: tuple[Cell, ...]
 
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
 
 @dataclass(frozen=True)
 class Grid:

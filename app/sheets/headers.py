@@ -51,38 +51,48 @@ _ROLES = {
     for rank, header in enumerate(headers.split("|"))
 }
 _COST = re.compile(
-    r"\b(costs?|price|request(ed)?|amount|budget|estimate|capex|ask|funding|funds|costos?|coste|couts?|kosten)\b"
+    r"\b((total|proj|project|est|estimated|capital)?costs?|\w*kosten|price|request(ed)?|amount|budget|estimate|capex|ask|funding|funds|costos?|coste|couts?)\b"
 )
 _NOT_COST = re.compile(
     r"\b(savings?|saved|avoided|benefits?|scores?|per|ratio|rank|points|share|percent|pct"
     r"|effectiveness|efficiency|date|year$|status|type|source|id|code|no)\b"
 )
-# A header with any other word, such as "Price of land", may not be the project's whole cost.
-_COST_QUALIFIERS = re.compile(
-    r"total|estimated?|est|project|capital|funding|funds?|annual|npv|yoe|in|of|usd|eur|gbp|cad"
-    r"|aud|us|dollars|euros?|thousands?|millions?|billions?|\d+s?|[kmbx]|mm"
+# With such a word, it may not be the project's whole cost.
+_PART = re.compile(
+    r"\b(annual|yearly|operating|operations|maintenance|o m|land|unit|design|row|support|match"
+    r"|prior|previous|remaining|spent|other|local|federal|state)\b|\b(amount|price) of\b"
 )
 # Numbers under such a header are worked out from the scores...
 _DERIVED = re.compile(
-    r"\b(rank(ing|ed)?|ratio|divided|bcr?|b c|efficiency|effectiveness|subtotal|overall|composite"
-    r"|per (dollar|cost|million|mil|\d+))\b|(?<!area )\bweighted (score|sum|total|points)\b"
-    r"|^(grand |project )?(total|sum)( (project|score|points|pts|rating|benefits?|weighted))*$"
-    r"|\b(total|final|combined|project benefit) (score|points|pts)\b|\b(score|points|pts) total$"
+    r"\b(rank(ing|ed)?|rang|ratio|divided|bcr?|b c|cost (efficiency|effectiveness)|subtotal|overall"
+    r"|composite|per (dollar|cost|million|mil|\d+))\b|(?<!area )\bweighted (score|sum|total|points)"
+    r"|^(grand |project )?(total|sum|summe|gesamt)( (project|score|points|pts|rating|benefits?"
+    r"|weighted))*$|\b(total|final|combined|project benefit) (score|points|pts)\b"
+    r"|\b(score|points|pts) total$|^(priority|tier)$"
 )
-# ...and under one like this, they label the project or place it.
+# ...under one like this, they label the project or place it...
 _LABEL = re.compile(
-    r"^(year|fy|ffy)\b|^fy\d|\b(id|objectid|latitude|longitude|lat|lon|lng)\b|^[xy]$|^unnamed"
-    r"|(?<!per )\b(fid|no|number|code|project|group|alternatives?|year|fy|date|district|ward"
-    r"|region|zone|zip|phase|route|tract|milepost|index no)$|^(index|row|item|line)$"
+    r"^(year|fy|ffy)\b|\b(id|objectid|latitude|longitude|lat|lon|lng|easting|northing)\b|^unnamed"
+    r"|^(point )?[xy]$|^shape |^(index|row|item|line|pin)$|^(?!.*\b(in|per|of|a|\d+)\b).*\b(fid|no"
+    r"|nr|num|number|code|project|group|alternatives?|year|fy|date|district|dist|ward|region|zone"
+    r"|zip|postcode|phase|route|tract|milepost|mp|fund|account|dept|department)$"
+)
+# ...and under one like this, they are a share of its cost.
+_FUNDING = re.compile(
+    r"^(f?fy ?\d+|(19|20)\d\d)( \d+)?$|^(federal|state|local|county|city|private|grant|bonds?)"
+    r"( (match|share))?$|^(match|prior years?|future years?|construction|design|engineering"
+    r"|right of way|contingency)$"
 )
 _PRIVATE = re.compile(
     r"\b(e ?mail|phone|telephone|contact|internal|confidential|comments?|notes?|remarks)\b"
 )
-_SCALES = (
-    (10**9, r"\bbillions?\b|[$€£] ?(b|bn)\b|\((b|bn)\)|\bmrd\b"),
-    (10**6, r"\b(millions?|mil|mio|mln)\b|[$€£] ?(mm?|mn)\b|\bmm? ?[$€£]|\(mm?\)| mm?$"),
-    (10**6, r"(?<![\d,.])(1,)?000,000s?\b"),
-    (10**3, r"\b(thousands?|tsd|teur|k)\b|(?<![\d,.])(1[,.]?)?000['\u2019]?s?\b(?![,.]\d)"),
+_MONEY = r"(?:[$€£]|\b(?:usd|eur|gbp|cad|aud|chf))"
+_SCALES = re.compile(
+    r"\b(thousands?|millions?|billions?|mil|mio|mln|mrd|tsd|tausend|millionen|miles de|millones"
+    rf"|[kmt]eur|[kmt]usd)\b|{_MONEY} ?(k|mm?|mn|bn?)\b|\b(k|t|mm?|bn?) ?{_MONEY}"
+    r"|\((k|mm?|bn?)\)|(cost|request|amount|budget) ?(k|mm?)$"
+    r"|(?<![\d,.])(1[,.]?)?000([,.]?000)?(['\u2019]?s\b|\b(?![,.]\d))",
+    re.IGNORECASE,
 )
 
 
@@ -122,22 +132,24 @@ def may_be_cost(header: str) -> bool:
 
 
 def is_whole_cost(header: str) -> bool:
-    parts = plain(header).split()
-    return all(_COST.fullmatch(word) or _COST_QUALIFIERS.fullmatch(word) for word in parts)
+    return not _PART.search(plain(header))
 
 
 def is_no_criterion(header: str) -> bool:
     """For a rank, a total, a ratio, a year and the like."""
     text = plain(header)
     per_dollar = re.search(r"/ ?(\$|cost)|cost ?/|per \$|cost per", header, re.IGNORECASE)
-    return bool(_DERIVED.search(text) or _LABEL.search(text) or per_dollar)
+    return bool(_DERIVED.search(text) or _LABEL.search(text) or _FUNDING.search(text) or per_dollar)
 
 
 def may_be_private(header: str) -> bool:
     return bool(_PRIVATE.search(plain(header)))
 
 
-def scale_in(text: str) -> int | None:
-    """1000 for "in thousands" or "$000s", and so on."""
-    text = text.replace("_", " ")
-    return next((scale for scale, way in _SCALES if re.search(way, text, re.IGNORECASE)), None)
+def scale_in(text: str) -> str:
+    """The words in it that say "in thousands", "$000s", "M€" or the like, if any."""
+    # In "a $2.5 million plan", the million belongs to its own number.
+    found = _SCALES.search(
+        re.sub(r"(?<!x)[$€£] ?[1-9][\d.,]* ?(?i:[kmb]\w*)\b", "", text).replace("_", " ")
+    )
+    return found[0].lower() if found else ""

@@ -1,11 +1,10 @@
 """Reads one cell as an exact number, in each way that it could be meant."""
 
 import re
-import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
-from babel.numbers import is_currency
+from babel.numbers import get_currency_precision, is_currency
 
 from app import limits
 from app.errors import InputError, excerpt
@@ -13,17 +12,23 @@ from app.money import is_amount
 from app.programs.version import rounded_impact
 
 _PLAIN = re.compile(r"-?[0-9]+(?:\.([0-9]+))?")
-_SYMBOL = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₪₱₺₽₫฿₦₴]|[A-Z]{3}(?![A-Za-z])|kr\.?|zł|Kč)"
+_SYMBOL = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₪₱₺₽₫฿₦₴]|[A-Z]{3}(?![A-Za-z])|kr\.?|Fr\.|zł|Kč)"
 _PARTS = re.compile(
     rf"(?P<before>[-+(]?) ?(?P<symbol>{_SYMBOL})? ?(?P<between>[-+(]?) ?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
-    r"(?P<inside>\)?) ?(?P<size>(?i:thousands?|millions?|billions?|mio|mln|mn|bn)\b\.?"
-    r"|(?:MM|[kKMBmb])\b)? ?(?P<unit>[^\d\s().,+-][^\d()]{0,19}?)? ?(?P<after>[-)]?)"
+    r"(?P<inside>\)?) ?(?P<size>(?i:thousands?|millions?|billions?|mio|mil|mln|mn|bn|mrd|tsd)"
+    r"\b\.?|(?:MM|[kKMBmb])\b|[kKTM](?=€|EUR))?"
+    r" ?(?P<unit>[^\d\s().,+-][^\d()]{0,19}?)? ?(?P<after>[-)]?)"
 )
 _DASH = re.compile(rf"\(? ?({_SYMBOL})? ?\(?--?\)? ?({_SYMBOL})? ?\)?")
-_SIZES = {"k": 3, "t": 3, "m": 6, "b": 9}
+_THREE_DECIMALS = r"\D*[1-9]\d{0,2}\.\d{3}\W*"
+_SIZES = {"k": 3, "t": 3, "m": 6, "b": 9, "mrd": 9}
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
-_TYPOGRAPHY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
+# Not Unicode's own folding, which would make a digit of the footnote mark in "450¹".
+_TYPOGRAPHY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'") | {
+    full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
+}
+_DECORATION = re.compile(r"(?<=[0-9])[,.]--?(?![0-9])|(?<=.)[*†‡]+$")  # "1.200,-" and "1,200*".
 _BLANKS = {"", "n/a", "na", "n.a.", "#n/a", "<na>", "null", "<null>", "(null)", "nan", "(blank)"}
 _MONEY_WORDS = {"dollar", "dollars", "euro", "euros", "pounds", "usd", "eur", "gbp"}
 
@@ -77,7 +82,7 @@ def read_cell(text: str, *, money: bool = False) -> Reading | None:
             return Reading(text, None)
     if len(text) > 60:
         return None
-    text = " ".join(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).split())
+    text = _DECORATION.sub("", " ".join(text.translate(_TYPOGRAPHY).split()))
     if dash := _DASH.fullmatch(text):
         unit = dash[1] or dash[2] or ""
         return Reading("0", "0", unit, dash=True) if not unit or is_money(unit) else None
@@ -90,11 +95,15 @@ def read_cell(text: str, *, money: bool = False) -> Reading | None:
         size, unit = "", f"{size} {unit}".strip()
     if sign is None or (symbol and not (is_money(symbol) and (not unit or is_money(unit)))):
         return None
-    power = int(parts["exponent"] or 0) + _SIZES.get(size[:1].lower(), 0) - 2 * (unit == "%")
+    power = (
+        int(parts["exponent"] or 0)
+        + _SIZES.get(size[:3].lower(), _SIZES.get(size[:1].lower(), 0))
+        - 2 * (unit == "%")
+    )
     point, comma = (_value(way, parts["digits"], sign, power) for way in (_WITH_POINT, _WITH_COMMA))
-    if point and comma and point != comma and (parts["exponent"] or size):
-        # Nobody writes thousands as "1.250e3" or "$1.250M". But "1,250k" may be meant.
-        comma = None if "." in parts["digits"] else comma
+    # Nobody writes thousands as "1.250e3" or "$1.250M", but they do as "1.250 k€".
+    if point and "." in parts["digits"] and (parts["exponent"] or (size and symbol in ("$", "£"))):
+        comma = None
     return Reading(point, comma, unit or symbol, bool(size)) if point or comma else None
 
 
@@ -116,11 +125,11 @@ def read_number(text: str) -> Decimal | None:
     return Decimal(reading.point)
 
 
-def read_amount(text: str) -> Decimal:
+def read_amount(text: str, currency: str) -> Decimal:
     """A cost or a budget that someone typed, in currency units."""
     amount = read_number(text)
     # In much of the world, "500.000" is half a million.
-    in_doubt = re.fullmatch(r"\D*[1-9]\d{0,2}\.\d{3}\W*", text)
+    in_doubt = get_currency_precision(currency) < 3 and re.fullmatch(_THREE_DECIMALS, text)
     if amount is None or in_doubt or "%" in text or amount < 0:
         raise InputError(
             "“%(text)s” is not an amount. Write it like 1,200,000.50 or 1.2M.", text=excerpt(text)

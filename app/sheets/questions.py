@@ -14,12 +14,7 @@ from app.sheets.numbers import read_cell
 from app.sheets.shapes import shapes_of
 from app.sheets.table import Table
 
-_NUMERIC_ROLES = Role.COST, Role.CRITERION, Role.LATITUDE, Role.LONGITUDE
-_ABOUT_MONEY = re.compile(
-    r"\bin (\$ ?)?(thousands|millions|billions)|(thousands|millions|billions) of"
-    r"|[$€£] ?'?(000s?|[kmb]|mm|thousands|millions|billions)\b|\(('?000s?|thousands|millions)\)",
-    re.IGNORECASE,
-)
+_NUMERIC_ROLES = Role.COST, Role.CRITERION
 
 
 class Question(NamedTuple):
@@ -75,11 +70,11 @@ def scale_hint(table: Table, header: str) -> str:
     """The words, in the header or in a title or footnote, that say "in thousands" or the like."""
     if scale_in(header):
         return header
-    notes = [row for row in table.rows[-20:] if row.cells.count("") >= len(row.cells) - 1]
+    notes = [row for row in (*table.rows[:20], *table.rows[-20:]) if row.filled == 1]
     for row in *table.titles, *notes:
         for text in map(text_of, row.cells):
-            if found := _ABOUT_MONEY.search(text):
-                return text if len(text) <= 60 else found[0]
+            if found := scale_in(text):
+                return text if len(text) <= 60 else found
     return ""
 
 

@@ -29,7 +29,7 @@ def digits_of(cells: Sequence[Cell]) -> list[str]:
 
 def template(shape: str, value: str | None) -> tuple[str, str] | None:
     """What goes before and after a cell's digits to make its value, given the shape's own value."""
-    digits = [char for char in shape if char.isnumeric()]
+    digits = [char for char in shape if char.isdecimal()]
     if value is None or not digits or not set(digits) <= {"0", "1"} or _IRREGULAR.search(shape):
         return None
     sign, _, exponent = Decimal(value).as_tuple()

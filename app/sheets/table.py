@@ -3,18 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from app.errors import InputError, excerpt
 from app.sheets.grid import Cell, Grid, Row, column_letters, text_of
-from app.sheets.headers import is_cost, same_header, split_tag, usual_role
-from app.sheets.numbers import is_blank, is_number
-from app.text import one_line
+from app.sheets.header_rows import find_heading, later_headings
+from app.sheets.headers import same_header, split_tag
+from app.sheets.numbers import is_blank
 
-_HEADER_WITHIN = 40
 _SAMPLE_ROWS = 1000
-_YEAR = re.compile(r"(19|20)\d\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +28,8 @@ class Table:
     unnamed: frozenset[int] = frozenset()
     """The columns that had no header."""
     repeated_headers: tuple[Row, ...] = ()
+    foreign: dict[int, int] = field(default_factory=dict)
+    """Numbers of the rows under headers that differ from these, and of that row of headers."""
     too_long: frozenset[int] = frozenset()
     """Numbers of the rows of a text file that have more cells than the header."""
     too_short: frozenset[int] = frozenset()
@@ -65,7 +65,8 @@ class Table:
     @cached_property
     def samples(self) -> list[list[str]]:
         """For each column, the values that are not blank in rows from all over the table."""
-        rows = self.rows[:: len(self.rows) // _SAMPLE_ROWS + 1]
+        own = [row for row in self.rows if row.number not in self.foreign] or list(self.rows)
+        rows = own[:: len(own) // _SAMPLE_ROWS + 1]
         columns = zip(*(row.cells for row in rows), strict=True)
         return [[text for text in map(text_of, cells) if not is_blank(text)] for cells in columns]
 
@@ -76,20 +77,12 @@ def bare_header(header: str) -> str:
 
 
 def find_table(grid: Grid, header_row: int | None = None) -> Table:
-    position = _header_position(grid.rows, header_row)
-    titles, header, body = grid.rows[:position], grid.rows[position], grid.rows[position + 1 :]
-    header_rows, names = [header], [one_line(text_of(cell)) for cell in header.cells]
-    if header_row is None and titles and _lends_headers(titles[-1], header):
-        header_rows.append(titles.pop())
-        above = _padded(header_rows[-1].cells, len(names))
-        names = [name or one_line(text_of(cell)) for name, cell in zip(names, above, strict=False)]
-    if len(body) > 1 and _continues_headers(names, body[0], body[1:_HEADER_WITHIN]):
-        header_rows.append(body.pop(0))
-        names = _joined(names, header_rows[-1])
-
-    is_repeat = _Repeats(header_rows, titles)
-    repeated = tuple(filter(is_repeat, body))
-    body = [row for row in body if not is_repeat(row)] if repeated else body
+    heading = find_heading(grid.rows, header_row) if grid.rows else None
+    if heading is None:
+        raise _no_projects()
+    later = dict(later_headings(heading))
+    repeated = {row.number: row for row, is_same in later.items() if is_same}
+    body, names = [row for row in heading.body if row.number not in repeated], heading.names
     if not body:
         raise _no_projects()
     too_long, too_short = _uneven(body, len(names)) if grid.delimiter else (frozenset[int](),) * 2
@@ -98,12 +91,13 @@ def find_table(grid: Grid, header_row: int | None = None) -> Table:
     names = [*names, *[""] * width][:width]
     return Table(
         grid,
-        header.number,
+        heading.rows[0].number,
         _distinct(names),
         tuple(r if len(r.cells) == width else Row(r.number, _padded(r.cells, width)) for r in body),
-        tuple(titles),
+        tuple(heading.titles),
         frozenset(column for column, name in enumerate(names) if not name),
-        repeated,
+        tuple(repeated.values()),
+        _under_other_headers(heading.body, {row.number: same for row, same in later.items()}),
         too_long,
         too_short,
     )
@@ -113,113 +107,14 @@ def _no_projects() -> InputError:
     return InputError("The file has no projects. It needs headers, then a row per project.")
 
 
-def _header_position(rows: list[Row], number: int | None) -> int:
-    if not rows:
-        raise _no_projects()
-    if number is not None:
-        position = next((p for p, row in enumerate(rows) if row.number == number), None)
-        if position is None:
-            raise InputError("Row %(row)s is empty. Name the row with the headers.", row=number)
-        return position
-    top = rows[:_HEADER_WITHIN]
-    if all(_filled(row) < 2 for row in top):
-        raise InputError(
-            "The file has only one column. A list needs a cost and at least one score for each"
-            " project, with commas, semicolons or tabs between them."
-        )
-    position = max(range(len(top)), key=lambda p: _likeness_to_headers(top[p]))
-    if _likeness_to_headers(top[position]) <= 0:
-        raise InputError("The file has no row of headers. Add one above the projects.")
-    return position
-
-
-def _likeness_to_headers(row: Row) -> float:
-    """Headers are many, different and not numbers, and some are usual ones such as "Cost"."""
-    if _filled(row) < 2:
-        return 0
-    texts = {text for text in map(text_of, row.cells) if not is_blank(text)}
-    numbers = sum(_is_value(text_of(cell)) for cell in row.cells)
-    words = [text for text in texts if len(text) <= 120 and not _is_value(text)]
-    usual = sum(len(text) <= 40 and bool(usual_role(text) or is_cost(text)) for text in words)
-    if numbers and not usual and 3 * numbers > len(words):
-        return 0
-    return len(words) + 2 * usual - numbers
-
-
-def _is_value(text: str) -> bool:
-    """A year, or a "$000", can be a header."""
-    return is_number(text) and not _YEAR.fullmatch(text) and text.strip("$€£()' ") != "000"
-
-
-def _lends_headers(above: Row, header: Row) -> bool:
-    """Whether the row above has the upper halves of headers that were merged downwards."""
-    gaps = [c for c, cell in enumerate(header.cells[: len(above.cells)]) if cell == ""]
-    adjacent = above.number + 1 == header.number
-    return adjacent and _filled(above) > 1 and any(above.cells[column] != "" for column in gaps)
-
-
-def _continues_headers(names: list[str], row: Row, below: list[Row]) -> bool:
-    """Whether it holds units or sub-headers: words, where the rows below have numbers."""
-    texts = _sub_headers(row)
-    if any(map(_is_value, texts)):
-        return False
-    over_numbers = 0
-    for column, text in enumerate(texts):
-        values = [text_of(r.cells[column]) for r in below if column < len(r.cells)]
-        values = [value for value in values if not is_blank(value)]
-        numeric = 2 * sum(map(is_number, values)) > len(values)
-        name = names[column] if column < len(names) else ""
-        role = (usual_role(name) or ("",))[0]
-        if text and role in ("id", "name") and text != name and not re.fullmatch(r"[(\[].*", text):
-            return False  # A heading, or a project that has no numbers yet.
-        over_numbers += bool(text) and numeric and not is_blank(text)
-    return over_numbers > 0 and 2 * over_numbers >= sum(
-        text not in ("", *names) for text in texts if not re.fullmatch(r"[(\[].*", text)
-    )
-
-
-def _sub_headers(row: Row) -> list[str]:
-    """A dash there says that a column has no unit."""
-    return [one_line(text) if text.strip("-–—") else "" for text in map(text_of, row.cells)]
-
-
-def _joined(names: list[str], lower: Row) -> list[str]:
-    """A header that spans several columns gives way to theirs. Others gain their unit."""
-    joined = []
-    width = max(len(names), len(lower.cells))
-    uppers = [*names, *[""] * (width + 1 - len(names))]
-    lowers = [*_sub_headers(lower), *[""] * (width + 1 - len(lower.cells))]
-    for column, (upper, below) in enumerate(zip(uppers[:width], lowers, strict=False)):
-        spans = not uppers[column + 1] and lowers[column + 1] and not is_cost(upper)
-        if not below or below == upper:
-            joined.append(upper)
-        else:
-            joined.append(below if spans or not upper else f"{upper} ({below.strip('()[]')})")
-    return joined
-
-
-class _Repeats:
-    """Tells the headers and titles that a printed list has again on each page."""
-
-    def __init__(self, header_rows: list[Row], titles: list[Row]) -> None:
-        self._known = {self._key(row) for row in [*header_rows, *titles]}
-        self._starts = {key[0] for key in self._known}
-        self._headers = {text for row in header_rows for text in self._key(row)}
-
-    def __call__(self, row: Row) -> bool:
-        first = text_of(next(cell for cell in row.cells if cell != ""))
-        if self._folded(first) not in self._starts:
-            return False
-        key = self._key(row)  # A header may have been retyped on one page only.
-        mostly = len(key) > 2 and 2 * len(self._headers.intersection(key)) > len(key)
-        return key in self._known or (mostly and not any(map(_is_value, key)))
-
-    def _key(self, row: Row) -> tuple[str, ...]:
-        return tuple(self._folded(text_of(cell)) for cell in row.cells if cell != "")
-
-    @staticmethod
-    def _folded(text: str) -> str:
-        return "".join(text.casefold().split())
+def _under_other_headers(body: list[Row], is_same: dict[int, bool]) -> dict[int, int]:
+    found, other = {}, None
+    for row in body:
+        if row.number in is_same and row.filled > 1:
+            other = None if is_same[row.number] else row.number
+        if other is not None:
+            found[row.number] = other
+    return found
 
 
 def _uneven(body: list[Row], width: int) -> tuple[frozenset[int], frozenset[int]]:
@@ -245,10 +140,6 @@ def _distinct(names: list[str]) -> tuple[str, ...]:
 
 def _padded(cells: tuple[Cell, ...], width: int) -> tuple[Cell, ...]:
     return cells[:width] + ("",) * (width - len(cells))
-
-
-def _filled(row: Row) -> int:
-    return len(row.cells) - row.cells.count("")
 
 
 def _filled_width(cells: Sequence[Cell]) -> int:

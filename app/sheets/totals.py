@@ -1,14 +1,16 @@
 """Tells projects from the totals, headings and notes that lie among them.
 
-A word alone does not make a total: "Total Maximum Daily Load plan" is a project. So the words,
-the cells that are left empty and the arithmetic are weighed together.
+A word alone does not make a total: "Total Maximum Daily Load plan" is a project. Nor does a sum
+alone, since 10, 20 and 30 can be three projects. So words, empty cells and sums count together.
 """
 
+import bisect
+import math
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from enum import Enum, auto
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,18 +18,25 @@ from app.sheets.grid import Row, text_of
 from app.sheets.numbers import is_number
 from app.sheets.table import Table
 
-_WORD = r"(grand ?|sub[- ]?)?totals?|sum|totale|totaal|gesamt(summe)?|(zwischen)?summe|suma"
+_STEM = re.compile("tota|sum|som|gesamt|razem|overall")
+"""In every one of the words, and much quicker to look for."""
+_WORD = (
+    r"(grand ?|sub[- ]?|sous-)?(totals?|totale|totaal|totalt|totaux)|sum|summ?a|somme|razem"
+    r"|(ins)?gesamt(summe|kosten)?|(zwischen)?summe|overall"
+)
 _SURE = re.compile(
-    rf"\W*({_WORD}|average|avg|mean|median|count|min(imum)?|max(imum)?|all projects)"
-    r"( (costs?|budget|amount|requests?|requested|funding|projects|program|general|all))*\W*"
-    rf"|\W*({_WORD})( ?[:(–—]| -| for | of | all ).*|\W*(grand |sub[- ]?)totals?\b.*"
-    r"|.* (sub[- ]?)?totals?\W*",
+    rf"\W*({_WORD}|all projects)( (costs?|budget|amount|requests?|requested|funding|projects"
+    r"|program|general|all))*\W*(\(.*\))?|\W*(grand |sub[- ]?)totals?\b.*|.* (sub[- ]?)?totals?\W*",
     re.IGNORECASE,
 )
 _MAYBE = re.compile(rf"\b({_WORD})\b", re.IGNORECASE)
+_GRAND = re.compile(rf"(?!sub|sous|zwischen)\W*({_WORD})\W*", re.IGNORECASE)
+_STATISTIC = re.compile(r"(average|avg|mean|median|count|min(imum)?|max(imum)?)\W*", re.IGNORECASE)
 _NOTE = re.compile(r"[*†#(`]|\W*(notes?|sources?|prepared|updated|page|as of)\b", re.IGNORECASE)
 _RULE = "-–—=_: "
 _ROUNDING = 0.005
+_EXACT = 1e-9
+_BREAKS_TRIED = 30
 
 Numbers: TypeAlias = Sequence[Decimal | float | None]
 
@@ -43,106 +52,191 @@ class Kind(Enum):
     """It could be anything."""
 
 
-def classify(
+class Sorted(NamedTuple):
+    kinds: list[Kind]
+    """One for each of the table's rows."""
+    odd_total: int | None
+    """The position of the largest total, if the projects do not add up to it."""
+
+
+def sure_projects(table: Table) -> int:
+    """How many rows are projects whichever column turns out to be which."""
+    full = (row.cells for row in table.rows if row.filled > 1)
+    texts = (" ".join([cell for cell in cells if isinstance(cell, str)]) for cells in full)
+    return sum(not _STEM.search(text.lower()) for text in texts)
+
+
+def sort_rows(
     table: Table,
     id_column: int | None,
     name_column: int | None,
     costs: Numbers,
     impacts: Sequence[Numbers],
-) -> list[Kind]:
-    """A kind for each of the table's rows. `impacts` has a list for each criterion."""
-    identity = [column for column in (name_column, id_column) if column is not None]
-    kinds = _by_words(table, identity, id_column)
-    plain = [position for position, kind in enumerate(kinds) if kind is Kind.PROJECT]
-    unsure = [p for p, kind in enumerate(kinds) if kind in (Kind.LIKE_A_TOTAL, Kind.NAMELESS)]
-    # A last row may sum all the others under a word that we do not know.
-    last = plain[-1] if len(plain) > 3 and _is_sum(costs, plain) else None
-    if last is not None:
-        kinds[last] = Kind.LIKE_A_TOTAL
-        unsure.append(last)
-    sums = _Sums(kinds, [costs, *impacts] if unsure else [])
-    for position in unsure:
-        has_id = id_column is not None and table.rows[position].cells[id_column] != ""
-        if sums.add_up_to(position, scores_too=has_id or position == last):
-            kinds[position] = Kind.TOTAL
-    return kinds
+) -> Sorted:
+    """`impacts` has a list for each criterion."""
+    rows = _Rows(table, id_column, name_column, [costs, *impacts])
+    rows.settle_the_likely()
+    if name_column is not None or id_column is not None:
+        rows.find_sums_without_scores()
+        rows.find_sums_under_other_words()
+        rows.find_notes_below_the_total()
+    return Sorted(rows.kinds, rows.odd_total())
 
 
-def sure_projects(table: Table) -> int:
-    """How many rows are projects whichever column turns out to be which."""
-    full = (cells for _, cells in table.rows if len(cells) - cells.count("") > 1)
-    texts = (" ".join([cell for cell in cells if isinstance(cell, str)]) for cells in full)
-    return sum(not _has_a_stem(text) for text in texts)
+class _Rows:
+    def __init__(
+        self, table: Table, id_column: int | None, name_column: int | None, numbers: list[Numbers]
+    ) -> None:
+        self.identity = [column for column in (name_column, id_column) if column is not None]
+        self.has_id = [id_column is not None and r.cells[id_column] != "" for r in table.rows]
+        self.values = np.array(numbers, float).T  # A row each: its cost, then its scores, or NaN.
+        self.costs: list[float] = np.nan_to_num(self.values[:, 0]).tolist()
+        self.unscored: list[bool] = np.isnan(self.values[:, 1:]).all(axis=1).tolist()
+        self.worded: dict[int, bool] = {}
+        """The rows with a word for a total, and whether it could hardly be a project's name."""
+        self.grand: set[int] = set()
+        """The rows that say they are the total of everything."""
+        self.kinds: list[Kind] = []
+        statistics, previous = [], table.header_row
+        for position, row in enumerate(table.rows):
+            follows = self.kinds[-1:] == [Kind.PROJECT] and row.number == previous + 1
+            labels = self._labels(row)
+            self.kinds.append(self._by_words(position, row, labels, follows))
+            if not self.has_id[position] and _STATISTIC.fullmatch(labels[0]):
+                statistics.append(position)
+            previous = row.number
+        for position in reversed(statistics):  # Among projects, "Median" is one more.
+            if self.kinds[position + 1 : position + 2] != [Kind.PROJECT]:
+                self.kinds[position] = Kind.TOTAL
+
+    def _labels(self, row: Row) -> list[str]:
+        """The texts that could say what the row is, the likeliest first."""
+        own = [text for column in self.identity if (text := text_of(row.cells[column]))]
+        filled = (text_of(cell) for cell in row.cells if cell != "")
+        return [*own, next(filled, "")] if own or not self.identity else [*filled, ""]
+
+    def _by_words(self, position: int, row: Row, labels: list[str], follows: bool) -> Kind:
+        own = [text_of(row.cells[column]) for column in self.identity]
+        worded = [
+            t for t in labels if len(t) <= 100 and _STEM.search(t.lower()) and _MAYBE.search(t)
+        ]
+        worded += [label for label in labels if label.lower() == "all projects"]
+        if worded:
+            sure = any(_SURE.fullmatch(label) for label in worded if label in own or not any(own))
+            self.worded[position] = sure
+            if _GRAND.fullmatch(worded[0]):
+                self.grand.add(position)
+            if sure and (not self.has_id[position] or own[-1] in worded):
+                return Kind.TOTAL
+        if not any(text_of(cell).strip(_RULE) for cell in row.cells):
+            return Kind.NOTE
+        if row.filled == 1 and not is_number(labels[0]):
+            # Straight after a project, a name alone may be a project that has no figures yet.
+            is_name = own[:1] == labels[:1] and not _NOTE.match(labels[0])
+            return Kind.PROJECT if is_name and follows else Kind.NOTE
+        if own and not any(own):
+            return Kind.TOTAL if worded else Kind.NAMELESS
+        return Kind.LIKE_A_TOTAL if worded else Kind.PROJECT
+
+    def settle_the_likely(self) -> None:
+        """A row with a word for a total, or with no name, is one if its numbers say so too."""
+        unsure = self._of(Kind.LIKE_A_TOTAL, Kind.NAMELESS)
+        sums = _Sums(self.kinds, self.values)
+        for position in unsure:
+            has_id, is_worded = self.has_id[position], position in self.worded
+            is_sum = is_worded and self.unscored[position] and not has_id
+            for count, agree, scored in sums.around(position):
+                scores_agree = (agree | ~scored)[1:].all()
+                # Two costs can add up to a third by chance, but hardly their scores as well.
+                is_enough = self.worded.get(position) or (count > 2 and not has_id)
+                if count > (0 if is_worded and not has_id else 1) and agree[0]:
+                    is_sum |= bool(scores_agree or (count > 1 and is_enough))
+            if is_sum:
+                self.kinds[position] = Kind.TOTAL
+
+    def find_sums_without_scores(self) -> None:
+        """A heading can carry the cost of its section, which may lie above it or below."""
+        bare = {p for p in self._of(Kind.PROJECT) if self.unscored[p] and not self.has_id[p]}
+        kinds = [Kind.NOTE if p in bare else kind for p, kind in enumerate(self.kinds)]
+        sums = _Sums(kinds, self.values[:, :1]) if bare else None
+        for position in bare:
+            if sums and any(n > 1 and agree[0] for n, agree, _ in sums.beside(position, _EXACT)):
+                self.kinds[position] = Kind.TOTAL
+
+    def find_sums_under_other_words(self) -> None:
+        """Rows that sum those above them. They are totals if more than chance speaks for it."""
+        suspects, start, running = [], 0, 0.0
+        for position, (kind, cost) in enumerate(zip(self.kinds, self.costs, strict=True)):
+            is_sum = position - start > 1 and cost > 0 and math.isclose(cost, running)
+            if kind is Kind.PROJECT and is_sum and not self.has_id[position]:
+                above, own = np.nansum(self.values[start:position], axis=0), self.values[position]
+                if (np.isclose(above, own) | np.isnan(own)).all():
+                    suspects.append(
+                        (position, sum(cost > 0 for cost in self.costs[start:position]))
+                    )
+                    kind = Kind.TOTAL
+            start, running = (start, running + cost) if kind is Kind.PROJECT else (position + 1, 0)
+        plain = self._of(Kind.PROJECT)
+        rest = sum(self.costs[p] for p in plain) - sum(self.costs[p] for p, _ in suspects)
+        confirmed = any(math.isclose(self.costs[p], rest) for p in self._of(Kind.TOTAL))
+        for position, count in suspects:
+            is_last = position == plain[-1] and count > 2
+            self.kinds[position] = Kind.TOTAL if confirmed or is_last else Kind.LIKE_A_TOTAL
+
+    def find_notes_below_the_total(self) -> None:
+        """Such as "Available budget" and "Shortfall"."""
+        last = max(self._of(Kind.TOTAL), default=0)
+        below = range(last + 1, len(self.kinds)) if last in self.grand else range(0)
+        has_scores = not all(self.unscored)
+        if has_scores and all(self.unscored[p] and not self.has_id[p] for p in below):
+            for position in below:
+                self.kinds[position] = Kind.NOTE
+
+    def odd_total(self) -> int | None:
+        totals = [p for p in self._of(Kind.TOTAL) if p in self.worded and self.costs[p] > 0]
+        if not totals:
+            return None
+        largest = max(totals, key=self.costs.__getitem__)
+        kinds = [Kind.PROJECT if kind is Kind.LIKE_A_TOTAL else kind for kind in self.kinds]
+        spans = _Sums(kinds, self.values[:, :1]).around(largest)
+        return None if any(agree[0] for _, agree, _ in spans) else largest
+
+    def _of(self, *kinds: Kind) -> list[int]:
+        return [position for position, kind in enumerate(self.kinds) if kind in kinds]
 
 
-def _has_a_stem(text: str) -> bool:
-    """A quick test, which nearly every project fails and every word for a total passes."""
-    lower = text.lower()
-    return "tota" in lower or "sum" in lower or "gesamt" in lower
-
-
-def _by_words(table: Table, identity: list[int], id_column: int | None) -> list[Kind]:
-    kinds: list[Kind] = []
-    previous = table.header_row
-    for row in table.rows:
-        follows_project = bool(kinds) and kinds[-1] is Kind.PROJECT and row.number == previous + 1
-        kinds.append(_kind(row, identity, id_column, follows_project))
-        previous = row.number
-    return kinds
-
-
-def _kind(row: Row, identity: list[int], id_column: int | None, follows_project: bool) -> Kind:
-    filled = [cell for cell in row.cells if cell != ""] or [""]
-    first = text_of(filled[0])
-    if not first.strip(_RULE) and not any(text_of(cell).strip(_RULE) for cell in filled):
-        return Kind.NOTE
-    own = [text_of(row.cells[column]) for column in identity]
-    labels = [*own, first] if any(own) else [text_of(cell) for cell in filled[: 1 + 9 * len(own)]]
-    labels = [label for label in labels if len(label) <= 100]
-    project_id = "" if id_column is None else own[-1]
-
-    sure = any(map(_SURE.fullmatch, own if any(own) else labels))
-    if sure and (not project_id or _MAYBE.search(project_id) or _SURE.fullmatch(project_id)):
-        return Kind.TOTAL
-    if len(filled) == 1 and not is_number(first):
-        # Straight after a project, a name alone may be a project that has no figures yet.
-        is_name = bool(own) and own[0] == first and not _NOTE.match(first)
-        return Kind.PROJECT if is_name and follows_project else Kind.NOTE
-    if sure or any(_has_a_stem(label) and _MAYBE.search(label) for label in labels):
-        return Kind.LIKE_A_TOTAL if all(own) else Kind.TOTAL
-    return Kind.NAMELESS if own and not any(own) else Kind.PROJECT
+_Span: TypeAlias = tuple[int, np.ndarray, np.ndarray]
+"""How many of its projects cost something; and by column, whether the row is their sum, and has a value."""
 
 
 class _Sums:
-    """Running totals of the plain projects: their costs, then each criterion."""
+    """Running totals of the plain projects, to compare the other rows with."""
 
-    def __init__(self, kinds: Sequence[Kind], columns: Sequence[Numbers]) -> None:
+    def __init__(self, kinds: Sequence[Kind], values: np.ndarray) -> None:
         plain = np.array([kind is Kind.PROJECT for kind in kinds])
-        self._values = np.array(columns, float).reshape(len(columns), len(kinds))  # None is NaN.
-        self._sums = np.pad(np.nancumsum(self._values * plain, axis=1), ((0, 0), (1, 0)))
-        self._counts = np.pad(np.cumsum(plain), (1, 0))
-        breaks = [0, *np.flatnonzero(~plain).tolist(), len(kinds)]
-        self._around = {here: (before, after) for before, here, after in _threes(breaks)}
+        self._values = values
+        self._sums = np.pad(np.nancumsum(values * plain[:, None], axis=0), ((1, 0), (0, 0)))
+        self._counts = np.pad(np.cumsum(plain & (values[:, 0] > 0)), (1, 0))
+        self._breaks = [-1, *np.flatnonzero(~plain).tolist(), len(kinds)]
 
-    def add_up_to(self, position: int, *, scores_too: bool) -> bool:
-        """Whether it sums its section above or below, or all the projects.
+    def beside(self, position: int, tolerance: float) -> Iterator[_Span]:
+        """Its section above, and its section below."""
+        here = bisect.bisect_left(self._breaks, position)
+        yield self._span(position, self._breaks[here - 1] + 1, position, tolerance)
+        yield self._span(position, position, self._breaks[here + 1], tolerance)
 
-        Two costs can add up to a third by chance. Then the scores must be sums too, or blank.
-        """
-        own, (before, after) = self._values[:, position], self._around[position]
-        for start, end in (before, position), (position, after), (0, position), (0, -1):
-            count = self._counts[end] - self._counts[start]
-            agree = abs(self._sums[:, end] - self._sums[:, start] - own) <= _ROUNDING * abs(own)
-            scores_agree = (agree | np.isnan(own))[1:].all() or (count > 2 and not scores_too)
-            if count > 1 and own[0] > 0 and agree[0] and scores_agree:
-                return True
-        return False
+    def around(self, position: int) -> Iterator[_Span]:
+        """Those, all that is above it, the whole list, and the last few sections together."""
+        yield from self.beside(position, _ROUNDING)
+        yield self._span(position, 0, position, _ROUNDING)
+        yield self._span(position, 0, len(self._values), _ROUNDING)
+        here = bisect.bisect_left(self._breaks, position)
+        for start in self._breaks[max(0, here - _BREAKS_TRIED) : here - 1]:
+            if self._counts[start + 1] < self._counts[position]:
+                yield self._span(position, start + 1, position, _EXACT)
 
-
-def _threes(items: list[int]) -> Iterator[tuple[int, int, int]]:
-    return zip(items, items[1:], items[2:], strict=False)
-
-
-def _is_sum(costs: Numbers, rows: list[int]) -> bool:
-    *others, last = (float(costs[position] or 0) for position in rows)
-    return last > 0 and abs(sum(others) - last) <= 1e-6 * last
+    def _span(self, position: int, start: int, end: int, tolerance: float) -> _Span:
+        own = self._values[position]
+        agree = abs(self._sums[end] - self._sums[start] - own) <= tolerance * abs(own)
+        agree[0] &= own[0] > 0
+        return int(self._counts[end] - self._counts[start]), agree, ~np.isnan(own)

@@ -47,6 +47,8 @@ class Answers(BaseModel):
     budget: str = ""
     """As typed."""
     time_zone: str = "UTC"
+    revision: int = 0
+    """The program's, when the upload began."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from app.programs.version import rounded_impact
 from app.scoring import Direction
 from app.sheets.columns import Mark, Use
 from app.sheets.grid import Cell, text_of
-from app.sheets.headers import Role
+from app.sheets.headers import Role, scale_in
 from app.sheets.numbers import Reading, is_blank, is_money, is_number, read_cell
 from app.sheets.shapes import digits_of, shapes_of, template
 from app.sheets.table import Table
@@ -53,6 +53,8 @@ class _Column:
         usual = (u for u, n in units.most_common() if (n and is_money(u)) or 2 * n > units.total())
         self.unit = next(filter(None, usual), "")
         self.sized = any(reading.sized for reading in self.readings.values())
+        # Beside "1.2m", or under "($M)", a "500k" is in another unit than the rest.
+        self._sizes_fit = self.money or not (self.unit in ("m", "b") or scale_in(use.header))
         bare = (r for r in map(self.reading, self.cells) if r and not r.unit)
         self._percents_fit = self.unit == "%" or not units["%"] or all(map(_is_share, bare))
 
@@ -100,7 +102,11 @@ class _Column:
         if text.startswith("#"):
             raise _ProblemError("“{cell}” is a formula’s error. Correct the formula.")
         is_slip = self.money and not is_number(text)
-        if reading is not None and (self.unit or reading.unit == "%") and not is_slip:
+        if (
+            reading is not None
+            and (self.unit or reading.unit == "%" or reading.sized)
+            and not is_slip
+        ):
             unit = f"in “{excerpt(self.unit)}”" if self.unit else "plain numbers"
             raise _ProblemError(
                 f"“{{cell}}” differs from the others, which are {unit}. Convert it."
@@ -113,6 +119,8 @@ class _Column:
 
     def _fits(self, reading: Reading) -> bool:
         if self.money and reading.unit and not is_money(reading.unit):
+            return False
+        if reading.sized and not self._sizes_fit:
             return False
         if reading.unit == "%":
             return self._percents_fit
@@ -139,7 +147,9 @@ def read_costs(table: Table, use: Use, mark: Mark) -> Values[Decimal]:
 
     def other(cell: Cell) -> Decimal:
         if is_blank(text_of(cell)):
-            raise _ProblemError("The cost is missing. Enter one, or 0 if there is none.")
+            raise _ProblemError(
+                "The cost is missing. Enter one, or leave the row out if it is not a project."
+            )
         reading = column.reading(cell)
         return number(column.checked(cell, reading), reading is not None and reading.sized)
 

@@ -1,11 +1,13 @@
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
 
 from app import limits
-from app.programs.program import State
+from app.programs import store
+from app.programs.program import Results, State
 from app.web.planner.guard import COOKIE
 from tests.browser.conftest import DESKTOP, check_accessible
 from tests.planner.pages import PASSWORD, sign_in_token
@@ -103,6 +105,26 @@ def test_a_preview_is_live_and_downloads_its_package_but_is_not_counted(planner,
     press(page, "Submit my priorities")
     expect(page.locator("main")).to_contain_text("Nothing was saved")
     assert stored_responses(site[1]) == before
+
+
+def test_back_does_not_put_old_values_over_a_colleagues(planner, site):
+    program = add_program(site[1], small_version(), slug="contested")
+    page = planner(f"/admin/programs/{program.id}/details")
+    follow(page, "History")
+    with site[1].writing() as connection:
+        store.set_details(
+            connection, replace(program, results=Results.NEVER, time_zone="Asia/Tokyo")
+        )
+    page.go_back()
+    page.get_by_label("Introduction").fill("Mine")
+    asked = []
+    page.once("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    page.get_by_role("link", name="History").click(no_wait_after=True)
+    press(page, "Save")
+    expect(page.get_by_role("status")).to_have_text("Saved.")
+    expect(page.get_by_label("Never")).to_be_checked()
+    expect(page.get_by_label("Time zone")).to_have_value("Asia/Tokyo")
+    assert asked == ["beforeunload"]
 
 
 def test_a_file_that_is_too_large_is_refused_before_it_is_sent(planner):

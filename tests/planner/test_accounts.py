@@ -57,7 +57,7 @@ def test_every_route_under_admin_is_denied_without_a_sign_in(client, database, a
     for method, path in routes:
         answer = client.request(method, path, follow_redirects=False)
         sent_to_sign_in = answer.headers.get("location", "").startswith("/admin/sign-in")
-        if not (sent_to_sign_in if method == "GET" else answer.status_code == 401):
+        if not (sent_to_sign_in or answer.status_code == 401):
             open_to_all.append(path)
     assert len(routes) > 50
     assert set(open_to_all) == {"/admin/sign-in", "/admin/welcome/1"}

@@ -28,7 +28,10 @@ def test_an_edit_shows_what_differs_and_leaves_earlier_responses_whole(
 ):
     receipt, before = respond(client), stored_responses(database)
     confirm = visit(admin, f"{small}/project?id=tall").press("Save", {"cost": "$1.5k"})
-    assert (confirm.rows(), version(client)) == ([["Tall bridge (tall)", "Cost", "60", "1,500"]], 1)
+    assert (confirm.rows(), version(client)) == (
+        [["Tall bridge (tall)", "Cost in USD", "60", "1,500"]],
+        1,
+    )
     assert "The 1 response so far will stay whole" in confirm.text
     assert "cost more than the budget" in visit(admin, small).text
     assert confirm.press("Go back").value("cost") == "$1.5k"
@@ -75,6 +78,7 @@ def test_a_project_is_added(admin, client, small):
     refused = form.press("Add", bad)
     assert (refused.status, refused.value("name")) == (422, "Ferry")
     assert len(refused.soup.select("[aria-invalid]")) == 7
+    assert "Noise (homes): Enter a number" in refused.text
     good = {"id": "", "cost": "5,803,980,100", "group": "bridge", "latitude": "47.6", "link": ""}
     impacts = {"impact.jobs": "12%", "impact.noise": "(2)", "impact.rank": "5"}
     refused.press("Add", good | impacts).press("Save as version 2")
@@ -108,7 +112,7 @@ def test_budgets_currency_and_method(admin, client, small):
     changes = {"other_budgets": "2k\r\n50", "currency": "JPY", "normalization": "max"}
     assert "Enter 3 numbers" in form.press("Review", changes | {"scoring": "owa", "owa": "1"}).text
     confirm = form.press("Review", changes | {"scoring": "owa", "owa": "0.5, 0.3, 0.2"})
-    assert ["Clinic (clinic)", "Cost", "30.50", "31"] in confirm.rows()
+    assert ["Clinic (clinic)", "Cost in JPY", "30.50", "31"] in confirm.rows()
     confirm.press("Save as version 2")
     saved = client.get(API).json()
     assert [saved[key] for key in ("currency", "budgets", "budget", "normalization", "owa")] == [
@@ -142,6 +146,32 @@ def test_two_planners_changes_to_one_field_clash_openly(admin, colleague, small,
     assert "Another planner changed this to “Theirs”" in clash.text
     assert visit(admin, f"{small}/{page}").value(field) == "Theirs"
     assert clash.press("Save").value(field) == "Mine"
+
+
+@pytest.mark.parametrize(
+    ("page", "theirs", "mine"),
+    [
+        ("details", {"time_zone": "Asia/Tokyo"}, {"closes_at": "2040-01-01T17:00"}),
+        ("project?id=dam", {"name": "Ferry"}, {"description": "A wall of concrete"}),
+    ],
+)
+def test_a_change_that_gives_mine_another_meaning_is_said(
+    admin, colleague, small, page, theirs, mine
+):
+    form = visit(admin, f"{small}/{page}")
+    visit(colleague, f"{small}/{page}").press("Save", theirs)
+    clash = form.press("Save", mine)
+    assert (clash.status, {name: clash.value(name) for name in theirs | mine}) == (
+        409,
+        theirs | mine,
+    )
+
+
+def test_a_currency_with_three_decimals_can_be_edited_again(admin, small):
+    form = visit(admin, f"{small}/budget")
+    form = form.press("Review", {"currency": "KWD", "budget": "500.25"}).press("Save as")
+    assert "Nothing differed" in form.press("Review").text
+    assert "Nothing differed" in visit(admin, f"{small}/project?id=clinic").press("Save").text
 
 
 def test_a_confirmation_that_was_overtaken_is_shown_again(admin, colleague, client, small):

@@ -63,6 +63,8 @@ def test_versions_from_before_publishing_stay_private(admin, client, database):
     visit(admin, f"{draft}/project?id=low").press("Remove").press("Save as version 3")
     statuses = [client.get(f"/p/small/package?version={n}").status_code for n in (1, 2, 3)]
     assert statuses == [404, 200, 200]
+    visit(admin, draft).press("Return to draft").press("Publish")
+    assert client.get("/p/small/package?version=2").status_code == 404
 
 
 def test_closing_archiving_and_reopening(admin, client, small):
@@ -95,7 +97,9 @@ def test_a_closing_time_is_local_on_a_daylight_saving_day(admin, client, small, 
         program = store.find_program(connection, "small")
     end = datetime(2038, 3, 15, 6, 59, tzinfo=UTC)
     assert [program.phase(end - timedelta(seconds=s)) for s in (1, 0)] == ["open", "closed"]
-    saved.press("Save", {"closes_at": "2020-01-01T00:00"})
+    asked = saved.press("Save", {"closes_at": "2020-01-01T00:00"})
+    assert ("closes now" in asked.text, respond(client).status_code) == (True, 201)
+    asked.press("Yes, save")
     assert respond(client).status_code == 403
     assert "closing time has passed" in visit(admin, small).press("Reopen").text
 
@@ -122,7 +126,7 @@ def test_an_address_must_be_free_and_is_fixed_by_the_first_response(admin, clien
     for slug, reason in ("puget-sound", "Another program has"), ("a b", "with hyphens"):
         refused = form.press("Save", {"slug": slug, "introduction": "Kept"})
         assert (reason in refused.text, refused.value("introduction")) == (True, "Kept")
-    moved = form.press("Save", {"slug": "Moved"})
+    moved = form.press("Save", {"slug": "Moved"}).press("Yes, save")
     assert client.post("/api/v1/programs/moved/responses", json=RESPONSE).status_code == 201
     assert "receipts use the old address" in moved.press("Save", {"slug": "small"}).text
     assert visit(admin, f"{small}/history").rows("Changes in entry 1") == [

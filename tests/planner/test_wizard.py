@@ -58,16 +58,14 @@ def test_problems_show_in_the_planners_own_table_and_can_be_left_out(admin, clie
         ["13", "6", "Harbor trail", "TBD “TBD” is not a number. Write it like 1,234.5."]
     ]
     assert [row[0] for row in review.rows("Rows left out")] == ["8", "10", "14", "15", "17"]
-    assert "cost more than the budget of 3,000,000, so can never be funded. Row 6" in review.text
+    assert "cost more than the budget, so can never be funded. Row 6" in review.text
     assert (review.press("Save as a draft").status, stored(database)) == (422, (1, 1))
     publish(review, {"leave_out": "on"})
     assert [(p["cost"], p["impacts"]["safety"]) for p in program(client)["projects"]] == [
         *((1_200_000, 50), (4_500_500, 100), (800_000, 100), (45_000, 10), (250_000, 10))
     ]
-    assert (review.press("Save as a draft", {"leave_out": "on"}).status, stored(database)) == (
-        404,
-        (2, 0),
-    )
+    twice = review.press("Save as a draft", {"leave_out": "on"})
+    assert (twice.path, stored(database)) == ("/admin", (2, 0))
 
 
 def test_a_corrected_file_keeps_the_columns(admin, client):
@@ -120,7 +118,7 @@ def test_what_is_legal_but_suspicious_is_warned_of(admin):
     for warning in (
         "Some ids are repeated.",
         "cost nothing, so any score above zero funds them. Row 2",
-        "The budget of 100 buys everything, which costs 17",
+        "The budget buys everything",
         "“Homes” is the same for every project",
         "cannot tell them apart. Rows 2, 3",
     ):
@@ -144,7 +142,7 @@ def test_a_file_that_cannot_be_used_is_refused_and_nothing_is_saved(admin, datab
 
 def test_an_upload_is_its_planners_own_and_can_be_resumed_or_discarded(admin, colleague, database):
     path = upload(admin, LIST, "draft list.csv").path
-    assert colleague.get(path).status_code == 404
+    assert "That upload was saved, was discarded" in visit(colleague, path).text
     assert visit(admin, "/admin").follow("draft list.csv").path == path
     visit(admin, path).press("Discard")
     assert stored(database) == (1, 0)
@@ -156,10 +154,10 @@ def test_a_new_list_shows_what_differs_and_keeps_the_planners_edits(admin, clien
     newer = "Name,Cost,Homes,Jobs,Shade\nFerry,20,1,1,2\nTrail,35,4,2,3\nBridge,60,1,6,4\n"
     review = upload(admin, newer, at=f"{works}/upload").press("Check the rows")
     assert review.rows() == [
-        ["Criterion: Shade", "Added", "", "benefit"],
+        ["Criterion: Shade", "Added", "", "More is better"],
         ["Ferry (4)", "Added", "", "20"],
         ["Clinic (3)", "Removed", "50", ""],
-        ["Trail (2)", "Cost", "30", "35"],
+        ["Trail (2)", "Cost in USD", "30", "35"],
         ["Bridge (1)", "Impact on Work for locals", "5", "6"],
     ]
     review.press("Save as version 3")
@@ -174,7 +172,28 @@ def test_a_new_list_does_not_overwrite_an_edit_unseen(admin, colleague, works):
     edit = visit(colleague, f"{works}/project?id=2").press("Save", {"cost": "33"})
     edit.press("Save as version 2")
     again = review.press("Save as version 2")
-    assert (again.status, ["Trail (2)", "Cost", "33", "30"] in again.rows()) == (409, True)
+    assert (again.status, ["Trail (2)", "Cost in USD", "33", "30"] in again.rows()) == (409, True)
+    assert "does not undo this: Edited the projects: 1 project changed colleague@" in again.text
+
+
+def test_a_new_list_keeps_what_was_entered_by_hand_and_renamed_criteria(admin, works):
+    by_hand = {"description": "Over the creek", "group": "River", "latitude": "47"}
+    visit(admin, f"{works}/project?id=1").press("Save", by_hand).press("Save as version 2")
+    visit(admin, f"{works}/criteria").press("Save", {"name.jobs": "Homes", "name.homes": "Housing"})
+    for content in LIST, admin.get(f"{works}/projects.csv").content:
+        review = upload(admin, content, at=f"{works}/upload").press("Check the rows")
+        assert "The list is the same" in review.text
+
+
+def test_no_kind_of_difference_hides_in_a_long_list(admin):
+    def listed(cost, description):
+        rows = (f"{n},P{n},{description if n == 299 else ''},{cost},{n}\n" for n in range(300))
+        return "No,Title,Description,Cost,Jobs\n" + "".join(rows)
+
+    works = upload(admin, listed(1, "Words")).press("Check the rows", ABOUT).press("Save as").path
+    review = upload(admin, listed(2, ""), at=f"{works}/upload").press("Check the rows")
+    assert "Cost in USD: 300; Description cleared: 1." in review.text
+    assert ["P299 (299)", "Description", "Words", ""] in review.follow("Next").rows()
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])

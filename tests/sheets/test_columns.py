@@ -37,7 +37,20 @@ def test_every_role_is_guessed_whatever_its_case_and_spacing():
     [
         *("Rank", "State ranking", "Total", "Total score", "total_points", "B/C", "BC ratio"),
         *("Score per $M", "Cost per rider", "Score/Cost", "Project #", "No.", "OBJECTID"),
-        *("Completion year", "Council district", "Project", "Group No", "FY2028", "Unnamed: 0"),
+        *(
+            "Completion year",
+            "Council district",
+            "Project",
+            "Group No",
+            "FY2028",
+            "2026/27",
+            "Federal",
+            "Local Match",
+            "Dept",
+            "POINT_X",
+            "Priority",
+            "Unnamed: 0",
+        ),
     ],
 )
 def test_ranks_totals_ratios_and_labels_are_not_guessed_as_criteria(header):
@@ -59,12 +72,18 @@ def test_a_score_worked_out_from_other_columns_is_not_guessed_as_a_criterion():
         ("Total cost,Request", "“Total cost”, “Request”."),
         ("Cost,Cost", r"“Cost \(column A\)”, “Cost \(column B\)”."),
         ("Total,Price of land", "“Total”, “Price of land”."),
+        ("Annual cost,Design", "“Annual cost”."),
         ("Money,Homes", "“Money”, “Homes”, “Jobs”."),
     ],
 )
 def test_an_unclear_cost_is_a_question(headers, candidates):
     with pytest.raises(InputError, match=f"Which column is the cost\\? It could be: {candidates}"):
         read(f"{headers},Jobs\n1,2,3\n")
+
+
+def test_a_total_of_money_beside_a_request_is_a_question_but_a_total_of_points_is_not():
+    assert roles("Request,Total,Jobs\n5000,70,1\n")["Request"] == "cost"
+    assert "cost" not in roles("Request,Total Project,Jobs\n5000,9000,1\n").values()
 
 
 def test_a_repeated_header_must_be_named_exactly():
@@ -126,3 +145,35 @@ def test_whole_numbers_with_a_point_are_the_same_ids_and_groups():
         ("4", None),
     ]
     assert list(warnings(listed).values()) == [[5]]
+
+
+def test_west_and_south_are_negative():
+    (project,) = read('Cost,Jobs,Lat,Lon\n1,1,"47,6 S",122.3°W\n').projects
+    assert (project.latitude, project.longitude) == (-47.6, -122.3)
+
+
+@pytest.mark.parametrize("header", ["Park", "Location", "Maßnahme", "Project Name/Location"])
+def test_names_are_found_under_an_unusual_header(header):
+    listed = read(f"Sponsor,{header},Cost,Jobs\nNorth,Elm park,1,1\nSouth,Oak park,1,1\n")
+    assert [project.name for project in listed.projects] == ["Elm park", "Oak park"]
+
+
+@pytest.mark.parametrize(
+    "header", ["Households in flood zone", "Crashes (5 year)", "Energy efficiency"]
+)
+def test_a_labels_word_does_not_hide_a_criterion(header):
+    assert roles(f"Name,TOTALCOST,{header}\nA,1,2\n") == {
+        "Name": "name",
+        "TOTALCOST": "cost",
+        header: "criterion",
+    }
+
+
+def test_columns_that_add_up_to_the_cost_are_not_criteria():
+    rows = "".join(f"{n * n + 7},{50 - n},{n * n + 57 - n},{n % 3}\n" for n in range(9))
+    assert [c.name for c in read(f"Paving,Signals,Cost,Jobs\n{rows}").criteria] == ["Jobs"]
+
+
+def test_one_stray_word_does_not_hide_a_graded_column():
+    listed = read("Cost,Safety\n1,High\n1,Low\n1,TBD\n")
+    assert ([p.impacts for p in listed.projects], len(listed.bad_rows)) == ([(100,), (0,)], 1)

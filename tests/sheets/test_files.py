@@ -89,7 +89,13 @@ def test_one_messy_list_reads_the_same_from_every_format(name):
 
 
 def test_the_first_sheet_with_a_list_is_the_default():
-    about = [["Prepared by", "Public Works"], ["Year", 2028]]
+    about = [
+        ["Prepared by", "Public Works"],
+        ["Year", 2028],
+        [],
+        ["Department", "Budget", "Projects"],
+        ["Parks", 5, 2],
+    ]
     content = xlsx(Empty=[], About=about, List=ROWS, Other=[ROWS[0], ["Dam", 5, 6]])
     grid = table_of(content).grid
     assert (grid.sheet, grid.sheets) == ("List", ("Empty", "About", "List", "Other"))
@@ -112,7 +118,9 @@ def test_a_formulas_error_in_a_workbook_is_reported():
         sheet.write_formula("C3", "=1/0", None, "#DIV/0!")
 
     listed = read(xlsx(break_it, List=[*ROWS, ["Dam", 5, 6]]))
-    assert problems(listed) == [(2, "The cost is missing. Enter one, or 0 if there is none.")]
+    assert problems(listed) == [
+        (2, "The cost is missing. Enter one, or leave the row out if it is not a project.")
+    ]
     assert warnings(listed) == {"“Jobs” has 1 blank, counted as 0.": [3]}
 
 

@@ -101,3 +101,82 @@ def test_every_problem_is_found_at_once_and_renumbers_nothing():
     listed = read("Name,Cost,Jobs\nA,,1\n\nB,-5,1O\nC,7,2\nD,8,3\n")
     assert [row for row, _ in problems(listed)] == [2, 4, 4]
     assert [project.id for project in listed.projects] == ["3", "4"]
+
+
+def names(listed):
+    return [project.name for project in listed.projects]
+
+
+def test_a_later_and_wider_header_loses_no_project():
+    listed = read(f"{HEAD}{BODY}\nProject name,Estimated cost,Jobs,Homes,Notes\nD,3,3,3\n")
+    assert (names(listed), left_out(listed)) == ([*"ABCD"], [(6, "a repeated header")])
+
+
+@pytest.mark.parametrize(
+    "other", ["Name,Jobs,Cost,Homes", "Funding source,Amount,Description,Link"]
+)
+def test_rows_under_other_headers_are_problems(other):
+    listed = read(f"{HEAD}{BODY}\n{other}\nD,3,300,7\n{HEAD}E,1,1,1\n")
+    assert names(listed) == [*"ABCE"]
+    assert [(row, text[:20]) for row, text in problems(listed)] == [
+        (row, "Row 6 starts a table") for row in (6, 7)
+    ]
+
+
+def test_numbers_above_the_headers_are_said_to_be_left_out():
+    assert left_out(read(f"Plan\nBudget,50\n{HEAD}{BODY}")) == [(2, "a row above the headers")]
+
+
+def test_a_first_project_under_an_unusual_header_is_not_taken_for_one():
+    listed = read("Facility,Cost,Jobs,Homes\nElm,,TBD,TBD\nOak,2,2,1\nAsh,3,3,2\n")
+    assert ({row for row, _ in problems(listed)}, names(listed)) == ({2}, ["Oak", "Ash"])
+
+
+@pytest.mark.parametrize(
+    ("top", "headers"),
+    [
+        ("Name,Cost,,Jobs\n,2027,2028,", ("Name", "Cost (2027)", "Cost (2028)", "Jobs")),
+        (
+            "Project,Total,Safety,Equity\nName,Cost,Score,Score",
+            ("Name", "Cost", "Safety Score", "Equity Score"),
+        ),
+    ],
+)
+def test_headers_in_two_halves(top, headers):
+    assert table_of(f"{top}\n{BODY}").headers == headers
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,100,1 B,250,2 Roads,350,3 C,40,4 D,50,1 Parks,90,5 Total,440,8",
+        "Roads,350, A,100,1 B,250,2 Parks,90, C,40,4 D,50,1",
+        "A,100,1 B,250,2 C,40,4 D,50,1 Total,440, Available_budget,500, Shortfall,(60),",
+        "A,100,1 Total_Roads,100,1 B,250,2 C,40,4 Total_Parks,290,6 D,50,1 Total_Trails,50,1"
+        " Total_Recreation,340,7",
+        "A,100,1 B,250,2 Insgesamt,350,3 C,40,4 D,50,1 Average,110,2 Median,75,1.5",
+    ],
+)
+def test_totals_are_known_by_their_sums_and_places(rows):
+    listed = read("Name,Cost,Jobs\n" + rows.replace(" ", "\n").replace("_", " "))
+    assert (names(listed), problems(listed), warnings(listed)) == ([*"ABCD"], [], {})
+
+
+@pytest.mark.parametrize("name", ["Median", "Count program", "Sum of Us mural", "Total - Elm St"])
+def test_a_word_alone_drops_no_scored_project(name):
+    assert names(read(f"Name,Cost,Jobs\nA,100,1\n{name},777,3\nB,250,2\n")) == ["A", name, "B"]
+
+
+def test_an_unscored_project_below_a_subtotal_is_kept():
+    assert names(read(f"{HEAD}{BODY}Subtotal,75,,\nD,8,,\n")) == [*"ABCD"]
+
+
+def test_a_sum_alone_drops_no_project():
+    listed = read("Name,Cost,Jobs\nA,10,1\nB,20,2\nC,30,3\nD,5,1\n")
+    assert (len(listed.projects), list(warnings(listed).values())) == (4, [[4]])
+    assert len(read("ID,Name,Cost,Jobs\n1,A,1,1\n2,B,1,1\n3,C,1,1\n4,D,3,3\n").projects) == 4
+
+
+def test_a_total_that_the_projects_do_not_reach_is_pointed_out():
+    (warning,) = warnings(read(f"{HEAD}{BODY}Total,95,,\n"))
+    assert warning.startswith("The total in row 5 is 95, but the projects add up to 75.")

@@ -48,6 +48,11 @@ def cents(*cells, **how):
         ("5.8039801E+09", 580_398_010_000),
         ("5803980100.01", 580_398_010_001),
         ("１２", 1200),  # noqa: RUF001
+        ("1.200,50 k€", 120_050_000),
+        ("1200,- €", 120_000),
+        ("500 T€", 50_000_000),
+        ("2 Mrd. €", 200_000_000_000),
+        ("$1,200*", 120_000),
         ("$-", 0),
         (" $ -   ", 0),
         ("– €", 0),
@@ -100,6 +105,7 @@ def test_blank_impacts_count_as_zero_and_are_reported():
         ("TBD", "is not a number"),
         ("1-2M", "is not a number"),
         ("1O", "is not a number"),
+        ("$450,000¹", "is not a number"),
         ("1,20,0", "is not a number"),
         ("#REF!", "formula’s error"),
         ("12%", "differs from the others"),
@@ -114,7 +120,14 @@ def test_a_bad_cost_is_a_problem_on_its_row(cell, message):
 
 @pytest.mark.parametrize(
     "cells",
-    [("12%", "15", "9%"), ("12", "15%", "9"), ("1 km", "2 mi", "3 km"), ("1", "1e200", "2")],
+    [
+        ("12%", "15", "9%"),
+        ("12", "15%", "9"),
+        ("1 km", "2 mi", "3 km"),
+        ("1", "1e200", "2"),
+        ("1.2m", "500k", "3m"),
+        ("3", "3²", "2"),
+    ],
 )
 def test_an_impact_unlike_the_others_is_a_problem(cells):
     assert [row for row, _ in problems(column(*cells))] == [3]
@@ -137,6 +150,7 @@ def test_other_columns_and_the_separator_decide_when_it_cannot():
     [
         (["1,200"], {}, 120_000, 120),
         (["1.200"], {"delimiter": "\t"}, 120, 120_000),
+        (["1.250 k€"], {}, 125_000, 125_000_000),
         (["250.000"], {"delimiter": ","}, 25_000, 25_000_000),
         (["1,200", "3,400", "1,50"], {"delimiter": ","}, 120_000, 120),
     ],
@@ -159,11 +173,33 @@ def test_what_is_truly_in_doubt_is_asked(cells, how, point, comma):
         'Name,"Cost (x $1,000)",Jobs',
         "All amounts in thousands of dollars\nName,Cost,Jobs",
         "Name,Cost,Jobs\n,$000s,count",
+        "Name,Cost (USD m),Jobs",
+        "Name,CostK,Jobs",
+        "Name,Kosten (T€),Jobs",
+        "Name,Thousands of dollars,\n,Cost,Jobs",
+        "Name,Cost,Jobs\n(in thousands)",
+        *(
+            f'"{title}"\nName,Cost,Jobs'
+            for title in (
+                *("(Dollars in 000s)", "Amounts in 1,000s", "Costs x $1,000", "EUR million"),
+                *("Amounts in EUR '000", "Costs in M€", "Alle Beträge in Tsd. Euro"),
+            )
+        ),
     ],
 )
 def test_costs_in_thousands_are_asked_about(top):
     with pytest.raises(InputError, match="What unit are the costs in"):
         read(f"{top}\nA,5,1\nB,6,1\n")
+
+
+@pytest.mark.parametrize("title", ["A $2.5 million plan", "Budget: $5,000,000", "Plan for 2000"])
+def test_an_amount_in_a_title_raises_no_question(title):
+    assert read(f'"{title}"\nName,Cost,Jobs\nA,5,1\n').projects[0].cost == 500
+
+
+def test_coordinates_have_no_say_in_the_decimal_mark():
+    with pytest.raises(InputError, match="two ways"):
+        read("Name;Cost;Users;Lat\nA;100;1.200;52.5201\n")
 
 
 def test_a_cost_with_its_own_size_is_not_scaled_again():
@@ -203,11 +239,11 @@ def test_typed_text_that_is_not_surely_a_number_is_not_guessed(text):
 
 
 def test_typed_amounts():
-    assert [read_amount(text) for text in ("$1,200.50", "2.5m", "3e9")] == [
+    assert [read_amount(text, "USD") for text in ("$1,200.50", "2.5m", "3e9")] == [
         Decimal("1200.5"),
         2_500_000,
         3 * 10**9,
     ]
     for text in "500.000", "5%", "-1":
         with pytest.raises(InputError, match="Write it like"):
-            read_amount(text)
+            read_amount(text, "USD")

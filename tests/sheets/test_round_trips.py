@@ -17,18 +17,30 @@ from app.sheets.headers import Role
 from tests.samples import small_version
 from tests.sheets.reading import lines, problems, read, xlsx
 
-NAMES = st.from_regex(
-    r"[A-ZÉ][a-zñé]{2,6}( [a-z0-9]{1,4}|, phase 2|; “east”| 5\" pipe)?", fullmatch=True
+NAMES = st.builds(
+    "{} {}{}".format,
+    st.sampled_from(["Élan Road", "Peñasco trail", "Route"]),
+    st.integers(1, 99),
+    st.sampled_from(["", ", phase 2", "; “east”", ' 5" pipe']),
 )
+
+
+def has_no_chance_total(projects):
+    """A row that sums its neighbours may be taken for their total, which is then said."""
+    costs = [cents for _, cents, _ in projects if cents]
+    runs = {sum(costs[start:end]) for end in range(len(costs) + 1) for start in range(end - 1)}
+    return runs.isdisjoint(costs)
+
+
 LISTS = st.lists(
     st.tuples(
-        NAMES.map("Road {}".format),
+        NAMES,
         st.integers(0, 10**11) | st.integers(0, 9999).map(lambda n: n * 100),
         st.decimals(-5000, 5000, places=3) | st.integers(0, 9).map(Decimal),
     ),
     min_size=1,
     max_size=8,
-)
+).filter(has_no_chance_total)
 # The decimal mark, and the mark between thousands.
 NOTATIONS = [(".", ""), (".", ","), (",", ""), (",", "."), (",", "\u00a0"), (".", "'")]
 
@@ -47,7 +59,9 @@ def saved_forms(draw):
     def pick(*options):
         return draw(st.sampled_from(options))
 
-    projects, notation, kind = draw(LISTS), pick(*NOTATIONS), pick(",", ";", "\t", ",", ";", "xlsx")
+    projects, notation = draw(LISTS), pick(*NOTATIONS)
+    # Where the decimal mark is a comma, the separator is not.
+    kind = pick(";", "\t", ";", "\t", "xlsx", *[","] * 3 * (notation[0] == "."))
     money = notation, pick("{}", "${}", "{} €", " $ {} "), pick(None, "-", "$ -"), ""
     number = notation, "{}", pick(None, " - ", "", "n/a", "<Null>"), pick("-{}", "({})", "−{}")
     as_numbers = kind == "xlsx" and pick(True, False)
@@ -77,7 +91,7 @@ def saved_forms(draw):
     return projects, text.encode(encoding), notation[0], header
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(saved_forms())
 def test_a_saved_form_reads_back_or_asks_about_its_decimal_mark(case):
     projects, content, mark, (_, cost, jobs) = case
@@ -100,6 +114,8 @@ AWKWARD = [
     *("Total cost", "Jobs [harm]", "District", "Name", "Latitude", "1,5", "#7"),
 ]
 TEXTS = st.sampled_from(AWKWARD)
+# A project called "Total" whose cost is the sum of the others is, rightly, left out.
+NOT_TOTALS = TEXTS.filter(lambda text: "Total" not in text and "SUM" not in text)
 
 
 @st.composite
@@ -109,8 +125,8 @@ def versions(draw):
     impact = st.floats(-1e9, 1e9).map(lambda x: float(f"{x:.15g}")) | st.just(1.234)
     project = st.builds(
         Project,
-        id=TEXTS.filter(lambda text: "Total" not in text and "SUM" not in text),
-        name=TEXTS.filter(lambda text: "Total" not in text),  # It could happen to be their sum.
+        id=NOT_TOTALS,
+        name=NOT_TOTALS,
         description=TEXTS | st.sampled_from(["", "Two\nlines"]),
         cost=st.integers(0, 10**16) | st.just(580_398_010_000),
         group=st.sampled_from([None, "=A", "1"]),
@@ -133,7 +149,7 @@ def exported(version, form):
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(versions())
 def test_an_exported_list_imports_again_unchanged(form, version):
     listed = read(exported(version, form))

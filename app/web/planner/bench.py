@@ -8,6 +8,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from app.accounts.planners import Planner
 from app.sheets import uploads
+from app.sheets.columns import Use
+from app.sheets.recall import uses_for
 from app.sheets.table import Table
 from app.sheets.uploads import Upload
 from app.web.planner.desk import Desk, open_desk
@@ -33,6 +35,11 @@ class Bench:
     @property
     def table(self) -> Table:
         return self.importer.table(self.upload)
+
+    @property
+    def uses(self) -> list[Use]:
+        """One for each column."""
+        return uses_for(self.table, self.upload.answers.uses)
 
     @property
     def layout(self) -> str:
@@ -64,9 +71,7 @@ def _bench(
         own = uploads.uploads_of(connection, planner.id)
     upload = next((upload for upload in own if upload.id == upload_id), None)
     if upload is None:
-        raise HTTPException(
-            404, "This upload was saved already, was discarded or has expired. Check your programs."
-        )
+        raise HTTPException(303, headers={"Location": "/admin?done=upload-gone"})  # As after Back.
     desk = open_desk(services, planner, upload.program_id) if upload.program_id else None
     return Bench(services, importer, planner, upload, desk)
 

@@ -89,6 +89,7 @@ def read_uses(table: Table, earlier: Sequence[Use], form: Form) -> list[Use]:
                 role,
                 direction,
                 _read_labels(table, column, form) if role is Role.CRITERION else {},
+                key=use.key,
                 scale=SCALES.get(form.get(f"scale.{column}")) if is_cost else None,
                 scale_hint=scale_hint(table, use.header) if is_cost else "",
                 was_scaled=use.was_scaled and form.get(f"scale.{column}") not in SCALES,

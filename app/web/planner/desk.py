@@ -11,7 +11,7 @@ from fastapi import Depends, HTTPException
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from app.accounts.planners import Planner
-from app.participation.responses import counts_by_version
+from app.participation.responses import count_responses
 from app.programs import log, store
 from app.programs.difference import Change, Difference
 from app.programs.program import Phase, Program, State
@@ -49,11 +49,9 @@ class Desk:
             return self
         return open_desk(self.services, self.planner, self.program.id, number)
 
-    def response_count(self, connection: sa.Connection | None = None) -> int:
-        if connection is not None:
-            return sum(counts_by_version(connection, self.program).values())
-        with self.services.database.reading() as own:
-            return self.response_count(own)
+    def response_count(self) -> int:
+        with self.services.database.reading() as connection:
+            return count_responses(connection, self.program)
 
     def page(self, template: str, status: int = 200, /, **context: object) -> HTMLResponse:
         return render(f"planner/{template}", status, planner=self.planner, desk=self, **context)

@@ -1,22 +1,25 @@
 """A program's words, schedule and look. None of them changes a result, so none makes a version."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
+import sqlalchemy as sa
 from fastapi import APIRouter, Response
 
 from app.errors import InputError
+from app.participation.responses import count_responses
 from app.programs import store
 from app.programs.difference import Change, between
 from app.programs.logo import as_logo, logo_too_large
-from app.programs.program import SLUG_CHARACTERS, Program, Results, is_slug
+from app.programs.program import SLUG_CHARACTERS, Phase, Program, Results, State, is_slug
 from app.web import look
 from app.web.formats import moment
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.forms import FILE_ROUTE_BYTES, Fields, Form, Posted, PostedFileDep
+from app.web.planner.options import time_zones
 
 router = APIRouter(prefix=PROGRAM)
 
@@ -25,12 +28,11 @@ _RESULTS = {
     Results.AFTER_CLOSING: "After it closes",
     Results.NEVER: "Never",
 }
-
-
-@cache
-def time_zones() -> list[str]:
-    places = (z for z in available_timezones() if re.match(r"(?!Etc|SystemV)[A-Z]\w+/", z))
-    return ["UTC", *sorted(places)]
+_NOW = {
+    Phase.SCHEDULED: "The opening time is still to come, so the public will wait until then.",
+    Phase.OPEN: "With these times, the program opens to responses now.",
+    Phase.CLOSED: "The closing time has passed, so the program closes now.",
+}
 
 
 @router.get("/details")
@@ -41,25 +43,21 @@ def details_page(desk: DeskDep, done: str = "") -> Response:
 @router.post("/details")
 def save_details(desk: DeskDep, posted: Posted) -> Response:
     desk.check_editable()
-    form = Form.merged(posted, _fields(desk.program))
+    form = Form.merged(posted, _fields(desk.program), ["time_zone", "opens_at", "closes_at"])
     program = _read(desk.program, form)
     changes = list(between("Program", _facts(desk.program), _facts(program)))
     if not form.errors and not changes:
         return desk.to("/details", "unchanged")
+    effects = _effects(desk.program, program)
     if not form.errors:
-        with form.noting(), desk.changing(_summary(changes), changes) as connection:
-            if program.slug != desk.program.slug:
-                if desk.response_count(connection):
-                    raise InputError(
-                        "People have responded, and their receipts use the old address. Keep it.",
-                        field=("slug",),
-                    )
-                if store.find_program(connection, program.slug):
-                    raise InputError(
-                        "Another program has this address. Choose another.", field=("slug",)
-                    )
-            store.set_details(connection, program)
-    return _details_page(desk, form) if form.errors else desk.to("/details", "saved")
+        with form.noting("slug"), desk.services.database.reading() as connection:
+            _check_slug(connection, desk.program, program.slug)
+    if form.errors or (effects and posted.get("confirmed") != " ".join(effects)):
+        return _details_page(desk, form, effects=() if form.errors else effects)
+    with desk.changing(_summary(changes), changes) as connection:
+        _check_slug(connection, desk.program, program.slug)  # Someone may just have responded.
+        store.set_details(connection, program)
+    return desk.to("/details", "saved")
 
 
 @router.get("/look")
@@ -97,15 +95,32 @@ def save_look(desk: DeskDep, file: PostedFileDep) -> Response:
     return desk.to("/look", "saved")
 
 
-def _details_page(desk: Desk, form: Form, done: str = "") -> Response:
+def _details_page(desk: Desk, form: Form, done: str = "", effects: Sequence[str] = ()) -> Response:
     return desk.page(
         "details.html",
         form.status,
         form=form,
         done=done,
+        effects=effects,
         results=_RESULTS,
-        time_zones={zone: zone.replace("_", " ") for zone in time_zones()},
+        time_zones=time_zones(),
     )
+
+
+def _check_slug(connection: sa.Connection, program: Program, slug: str) -> None:
+    if slug != program.slug and count_responses(connection, program):
+        raise InputError("People have responded, and their receipts use the old address. Keep it.")
+    if slug != program.slug and store.find_program(connection, slug):
+        raise InputError("Another program has this address. Choose another.")
+
+
+def _effects(old: Program, new: Program) -> list[str]:
+    """What the public would notice at once, and a slip of the finger could cause."""
+    now = datetime.now(UTC)
+    effects = [_NOW[new.phase(now)]] if new.phase(now) is not old.phase(now) else []
+    if new.slug != old.slug and old.state is not State.DRAFT:
+        effects.append(f"Links to /p/{old.slug} that were shared or printed will stop working.")
+    return effects
 
 
 def _look_fields(program: Program) -> Fields:

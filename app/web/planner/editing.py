@@ -1,6 +1,6 @@
 """The steps that every edit of a version shares: merge, check, show what differs, save."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from fastapi import Response
@@ -24,6 +24,8 @@ class Editor:
     """For the log."""
     then: str
     """The page to go to afterwards, under the program's address."""
+    watched: Collection[str] = ()
+    """See `Form.merged`."""
     context: Mapping[str, object] = field(default_factory=dict)
 
     def show(self, form: Form | None = None, done: str = "") -> Response:
@@ -33,7 +35,7 @@ class Editor:
     def submit(self, posted: Fields) -> Response:
         desk = self.desk
         desk.check_editable()
-        form, version = Form.merged(posted, self.stored), None
+        form, version = Form.merged(posted, self.stored, self.watched), None
         if not form.errors and "back" not in posted:
             with form.noting():
                 version = self.apply(form)

@@ -1,7 +1,7 @@
 """A posted form: its text, its errors, and what another planner saved in the meantime."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated, TypeAlias, TypeVar
@@ -22,6 +22,7 @@ FILE_ROUTE_BYTES = 2**40
 _Value = TypeVar("_Value")
 _MOST_FIELDS = 20_000
 _OWN_FIELDS = {"seen", "confirmed", "back"}
+"""They steer a form, and are not among its values. "back" asks for the form again, unsaved."""
 
 
 @dataclass
@@ -32,6 +33,8 @@ class Form:
     seen: Fields = field(default_factory=dict)
     """The stored values that the planner started from."""
     clashed: bool = False
+    labels: Fields = field(default_factory=dict)
+    """Filled in as the fields are rendered, for the list of errors above them."""
 
     @classmethod
     def of(cls, stored: Fields) -> "Form":
@@ -39,17 +42,21 @@ class Form:
         return cls(dict(stored), seen=stored)
 
     @classmethod
-    def merged(cls, posted: Fields, stored: Fields) -> "Form":
-        """Apply only the fields that this planner changed. If another changed one too, say so."""
+    def merged(cls, posted: Fields, stored: Fields, watched: Collection[str] = ()) -> "Form":
+        """Apply only the fields that this planner changed. If another changed one too, say so.
+
+        `watched` fields give others their meaning, so any change to them by another is said.
+        """
         form, seen = cls.of(stored), _seen(posted)
-        for name in {**seen, **form.seen, **posted}.keys() - _OWN_FIELDS:
+        for name in (name for name in seen | form.seen | posted if name not in _OWN_FIELDS):
             mine, was, now = posted.get(name, ""), seen.get(name, ""), form.seen.get(name, "")
             if mine != was:
                 form.values[name] = mine
-                if now not in (was, mine):
-                    change = f"changed this to “{excerpt(now)}”" if now else "cleared this"
-                    form.errors[name] = f"Another planner {change}. Save again to keep yours."
-                    form.clashed = True
+            if now not in (was, mine) and (mine != was or name in watched):
+                change = f"changed this to “{excerpt(now)}”" if now else "cleared or removed this"
+                advice = "keep yours" if now and mine != was else "go on"
+                form.errors[name] = f"Another planner {change}. Check, then save again to {advice}."
+                form.clashed = True
         return form
 
     @property
@@ -58,9 +65,6 @@ class Form:
 
     def get(self, name: str) -> str:
         return self.values.get(name, "")
-
-    def is_changed(self, name: str) -> bool:
-        return self.get(name) != self.seen.get(name, "")
 
     @contextmanager
     def noting(self, name: str = "") -> Iterator[None]:
@@ -78,7 +82,7 @@ class Form:
     def text(self, name: str, most: int = limits.TEXT_CHARACTERS) -> str:
         """Text that was too long when it was uploaded may stay as it is."""
         text = self.get(name)
-        if len(text) > most and self.is_changed(name):
+        if len(text) > most and text != self.seen.get(name):
             self.errors[name] = f"Shorten this to {most:,} characters. It has {len(text):,}."
         return text
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Response
 from app.errors import InputError, excerpt
 from app.programs import edits
 from app.programs.version import Project, Version
-from app.sheets.projects import group_label
+from app.sheets.facts import group_label
 from app.web.page_form import SEARCH_CHARACTERS, read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.editing import Editor

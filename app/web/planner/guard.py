@@ -15,7 +15,7 @@ from app.web.rendering import render
 from app.web.services import Services
 
 COOKIE = "weighpoint_sign_in"
-SIGN_IN = "/admin/sign-in"
+SIGN_IN, SIGN_OUT = "/admin/sign-in", "/admin/sign-out"
 _READING = "GET", "HEAD"
 
 
@@ -40,6 +40,8 @@ async def guard(request: Request) -> None:
 
 
 def ask_to_sign_in(request: Request) -> Response:
+    if _path(request) == SIGN_OUT:
+        return RedirectResponse(SIGN_IN, 303)
     if request.method not in _READING:  # A redirect would throw away what they typed.
         return render("planner/signed_out.html", 401)
     query = request.scope["query_string"].decode("latin-1")

@@ -1,22 +1,20 @@
 """Reads uploads for the wizard, and keeps the last, since each of its steps needs the same one."""
 
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from typing import Annotated, Generic, TypeVar
 
 from fastapi import Depends, Request
 
 from app.db import Database
 from app.programs.store import OvertakenError
-from app.programs.version import Version, attribute_names, criterion_keys
 from app.sheets import uploads
-from app.sheets.columns import Mark, Use, cost_candidates, guess_uses
+from app.sheets.columns import Mark, cost_candidates
 from app.sheets.files import FileOptions, read_table
-from app.sheets.headers import Role, split_tag
 from app.sheets.projects import ProjectList, read_projects
-from app.sheets.questions import Question, scale_hint, settle
+from app.sheets.questions import Question, settle
+from app.sheets.recall import uses_for
 from app.sheets.table import Table
 from app.sheets.uploads import Upload
 
@@ -70,7 +68,7 @@ class Importer:
         table, marks = self.table(upload), self._settle(upload)[1]
         return self._lists.get(
             (upload.fingerprint, currency),
-            lambda: read_projects(table, uses_for(table, upload), marks, currency),
+            lambda: read_projects(table, uses_for(table, upload.answers.uses), marks, currency),
         )
 
     def forget(self) -> None:
@@ -79,7 +77,9 @@ class Importer:
 
     def _settle(self, upload: Upload) -> tuple[list[Question], dict[str, Mark]]:
         table = self.table(upload)
-        return self._settled.get(upload.fingerprint, lambda: settle(table, uses_for(table, upload)))
+        return self._settled.get(
+            upload.fingerprint, lambda: settle(table, uses_for(table, upload.answers.uses))
+        )
 
     def _content(self, upload: Upload) -> bytes:
         with self._database.reading() as connection:
@@ -87,44 +87,6 @@ class Importer:
         if content is None:
             raise OvertakenError
         return content
-
-
-def uses_for(table: Table, upload: Upload) -> list[Use]:
-    """A use for each column. The unit of costs is asked again if the file's words for it differ."""
-    return [
-        _unscaled(use) if use.scale and use.scale_hint != scale_hint(table, use.header) else use
-        for use in guess_uses(table, upload.answers.uses)
-    ]
-
-
-def program_uses(table: Table, version: Version, earlier: Sequence[Use]) -> list[Use]:
-    """What a program knows of a new file's columns: from its last upload, and its edits since."""
-    criteria = {criterion.key: criterion for criterion in version.criteria}
-    remembered = []
-    for use in earlier:
-        use = (
-            replace(use, decimal=None) if use.scale_hint else _unscaled(replace(use, decimal=None))
-        )
-        if use.role is Role.CRITERION:
-            name = split_tag(use.header)[0]
-            named = (c for c in version.criteria if c.name == name)
-            criterion = next(named, criteria.get(criterion_keys([name])[0]))
-            use = (
-                replace(use, direction=criterion.direction)
-                if criterion
-                else replace(use, role=Role.IGNORE)
-            )
-        remembered.append(use)
-    # An export names its columns as the program does, whatever the last upload called them.
-    exported = [
-        *(Use(header, Role(header.lower())) for header in ("ID", "Name", "Cost", "Group")),
-        *(Use(c.name, Role.CRITERION, c.direction) for c in version.criteria),
-        *(Use(name, Role.ATTRIBUTE) for name in attribute_names(version.projects)),
-    ]
-    is_export = table.headers[:2] == ("ID", "Name") and "Cost" in table.headers
-    if is_export and not {use.header for use in earlier} <= set(table.headers):
-        return exported
-    return remembered + exported[4:]
 
 
 def likely_currency(table: Table) -> str:
@@ -135,10 +97,6 @@ def likely_currency(table: Table) -> str:
             if sign in text or currency in text:
                 return currency
     return "USD"
-
-
-def _unscaled(use: Use) -> Use:
-    return replace(use, scale=None, was_scaled=use.was_scaled or (use.scale or 1) > 1)
 
 
 async def _importer(request: Request) -> Importer:

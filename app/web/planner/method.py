@@ -2,48 +2,26 @@
 
 import math
 import re
-from decimal import ROUND_DOWN
-from functools import cache
 
-from babel import Locale
-from babel.core import get_global
-from babel.numbers import get_territory_currencies
 from fastapi import APIRouter, Response
 
 from app import limits
 from app.errors import InputError, excerpt
-from app.money import to_minor, written
+from app.money import written
 from app.programs import edits
 from app.programs.version import SLIDER_MAX, Criterion, Version
 from app.scoring import Direction, Normalization
-from app.sheets.numbers import read_amount, read_number
+from app.sheets.numbers import read_number
 from app.text import folded
 from app.web.page_form import read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.editing import Editor
 from app.web.planner.forms import Form, Posted
+from app.web.planner.options import currencies, read_budget
 
 router = APIRouter(prefix=PROGRAM)
 
 _CRITERION_FIELDS = "name", "explanation", "unit", "direction", "weight"
-
-
-@cache
-def currencies() -> dict[str, str]:
-    """Those in use today, with their names, by code."""
-    names = Locale("en").currencies
-    places = get_global("territory_currencies")
-    codes = {code for place in places for code in get_territory_currencies(place)}
-    return {code: f"{code}: {names[code]}" for code in sorted(codes & names.keys())}
-
-
-def read_budget(text: str, currency: str) -> int:
-    if not text:
-        raise InputError("Enter the money that there is to spend, like 1,200,000 or 1.2M.")
-    budget = to_minor(read_amount(text), currency, ROUND_DOWN)
-    if not budget:
-        raise InputError("Enter a budget above zero.")
-    return budget
 
 
 @router.get("/budget")
@@ -84,6 +62,7 @@ def _budget_editor(desk: Desk) -> Editor:
         lambda form: _with_budget(version, form),
         action="Edited the budget and method",
         then="/budget",
+        watched=["currency"],
         context={"currencies": {version.currency: version.currency} | currencies()},
     )
 

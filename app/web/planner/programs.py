@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 
 from app import limits
 from app.errors import InputError
-from app.participation.responses import counts_by_program, delete_responses
+from app.participation.responses import count_responses, counts_by_program, delete_responses
 from app.programs import log, store
 from app.programs.checks import cautions
 from app.programs.choice import starting_choice
@@ -29,7 +29,7 @@ _TO_DRAFT = {State.DRAFT: ("Return to draft", "Returned it to draft")}
 _CLOSE = {State.CLOSED: ("Close now", "Closed it")}
 _MOVES = {
     Phase.DRAFT: {State.OPEN: ("Publish", "Published it")},
-    Phase.SCHEDULED: _TO_DRAFT,
+    Phase.SCHEDULED: _CLOSE | _TO_DRAFT,
     Phase.OPEN: _CLOSE | _TO_DRAFT,
     Phase.CLOSED: {
         State.OPEN: ("Reopen", "Reopened it"),
@@ -66,7 +66,7 @@ def set_state(request: Request, desk: DeskDep, posted: Posted) -> Response:
     state = form.choice("state", State, State.DRAFT)
     with form.noting():
         _move(desk, state, form.get("revision"))
-        return desk.to(done="state")
+        return desk.to(done=state)
     return _overview(request, desk, form)
 
 
@@ -119,8 +119,12 @@ def _move(desk: Desk, state: State, revision: str) -> None:
     if state is State.OPEN and moved.phase(datetime.now(UTC)) is Phase.CLOSED:
         raise InputError("Its closing time has passed. Change or clear that under Details first.")
     with desk.changing(moves[state][1]) as connection:
-        if state is State.DRAFT and desk.response_count(connection):
-            raise InputError("People have responded, and need their receipts. Close it instead.")
+        if state is State.DRAFT:
+            if count_responses(connection, program):
+                raise InputError(
+                    "People have responded, and need their receipts. Close it instead."
+                )
+            store.withhold_earlier_versions(connection, program)
         store.set_details(connection, moved)
 
 
@@ -130,6 +134,8 @@ def _overview(request: Request, desk: Desk, form: Form, done: str = "") -> Respo
     moves = {state: words for state, (words, _) in _MOVES[desk.phase].items()}
     if responses:
         moves.pop(State.DRAFT, None)
+    elif desk.phase is Phase.SCHEDULED:  # Closing would show the projects early.
+        del moves[State.CLOSED]
     return desk.page(
         "overview.html",
         form.status,

@@ -7,8 +7,8 @@ from app.errors import InputError, excerpt
 from app.money import to_minor, written
 from app.programs import edits
 from app.programs.version import Project, Version, attribute_names, is_link
+from app.sheets.facts import degrees, group_label
 from app.sheets.numbers import read_amount, read_impact
-from app.sheets.projects import group_label
 from app.web.page_form import SEARCH_CHARACTERS, read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.editing import Editor
@@ -60,10 +60,11 @@ def _editor(desk: Desk, project_id: str | None) -> Editor:
     return Editor(
         desk,
         "project.html",
-        _fields(version, project) if project else {},
+        {"currency": version.currency} | (_fields(version, project) if project else {}),
         lambda form: _applied(version, project, attributes, form),
         action="Edited the projects",
         then="/projects",
+        watched=["name", "currency"],  # Under another name, the id may be another project's.
         context={
             "project": project,
             "attributes": attributes,
@@ -97,14 +98,12 @@ def _applied(
     )
     if not earlier and any(project.id == project_id for project in version.projects):
         form.errors["id"] = f"Another project has the id “{excerpt(project_id)}”. Choose another."
-    group, cost = group_label(form.line("group")), earlier.cost if earlier else 0
-    if not earlier or form.is_changed("cost"):
-        cost = form.read("cost", lambda text: _cost(text, version.currency), 0)
+    group = group_label(form.line("group"))
     project = Project(
         id=project_id,
         name=form.line("name", "Give the project a name."),
         description=form.text("description"),
-        cost=cost,
+        cost=form.read("cost", lambda text: _cost(text, version.currency), 0),
         group=group and edits.group_named(version, group),
         impacts=tuple(form.read(f"impact.{c.key}", _impact, 0.0) for c in version.criteria),
         attributes={name: text for name in attributes if (text := form.text(f"attribute.{name}"))},
@@ -118,7 +117,7 @@ def _applied(
 def _cost(text: str, currency: str) -> int:
     if not text:
         raise InputError("Enter the cost, or 0 if there is none.")
-    return to_minor(read_amount(text), currency)
+    return to_minor(read_amount(text, currency), currency)
 
 
 def _impact(text: str) -> float:
@@ -129,10 +128,10 @@ def _impact(text: str) -> float:
 
 
 def _degrees(text: str, most: int) -> float | None:
-    degrees = read_impact(text)
-    if text and (degrees is None or abs(degrees) > most):
+    value = degrees(text, most)
+    if text and value is None:
         raise InputError("Enter degrees from −%(most)s to %(most)s, like 47.61.", most=most)
-    return degrees
+    return value
 
 
 def _link(text: str) -> str:

@@ -7,23 +7,26 @@ import sqlalchemy as sa
 
 from app.programs import edits, log, store
 from app.programs.checks import Caution, cautions
-from app.programs.difference import Difference, difference
+from app.programs.difference import Change, Difference, difference
 from app.programs.program import Details, slug_for
-from app.programs.version import Version
+from app.programs.version import Version, attribute_names
 from app.sheets import uploads
-from app.sheets.columns import by_role
+from app.sheets.columns import Use, by_role
 from app.sheets.grid import Row, text_of
 from app.sheets.headers import Role
 from app.sheets.projects import BadRow, ProjectList
+from app.sheets.recall import keyed
 from app.text import counted
 from app.web.planner.bench import Bench
 from app.web.planner.desk import Desk
 from app.web.planner.forms import Form
-from app.web.planner.importer import uses_for
-from app.web.planner.method import read_budget
+from app.web.planner.options import read_budget
 from app.web.window import Window, one_page
 
 _BAD_ROWS_PER_PAGE = 500
+_CHANGES_PER_PAGE = 200
+_ENTRIES_SHOWN = 10
+_EDITABLE = Role.NAME, Role.DESCRIPTION, Role.GROUP, Role.LINK, Role.LATITUDE, Role.LONGITUDE
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,14 @@ class Review:
     def bad_rows(self, page: int) -> Window[BadRow]:
         rows = self.listed.bad_rows
         return one_page(np.arange(len(rows)), page, _BAD_ROWS_PER_PAGE, rows.__getitem__)
+
+    def changes(self, page: int) -> Window[Change]:
+        changes = self.found.changes if self.found else []
+        return one_page(np.arange(len(changes)), page, _CHANGES_PER_PAGE, changes.__getitem__)
+
+    @property
+    def attributes(self) -> list[str]:
+        return attribute_names(self.listed.projects)
 
     @staticmethod
     def texts(row: Row) -> list[str]:
@@ -68,17 +79,38 @@ def make_review(bench: Bench) -> Review:
         )
         return replace(review, version=version)
     version = edits.with_list(
-        desk.version, listed.criteria, listed.projects, has_ids=listed.has_ids
+        desk.version,
+        listed.criteria,
+        listed.projects,
+        has_ids=Role.ID in listed.roles,
+        kept=_entered_by_hand(desk, listed),
     )
     token = f"{review.token}-{desk.program.revision}"
     return replace(review, version=version, found=difference(desk.version, version), token=token)
 
 
+def meanwhile(bench: Bench) -> list[log.Entry]:
+    """The latest of the changes made to the program since the upload began."""
+    if bench.desk is None:
+        return []
+    program = bench.desk.program
+    with bench.services.database.reading() as connection:
+        count = min(program.revision - bench.upload.answers.revision, _ENTRIES_SHOWN)
+        return log.entries(connection, program.id, count)
+
+
+def _entered_by_hand(desk: Desk, listed: ProjectList) -> list[str]:
+    """What neither this file nor the last has a column for. A new list leaves it alone."""
+    with desk.services.database.reading() as connection:
+        earlier = uploads.uses_from_json(store.load_column_uses(connection, desk.program))
+    roles = listed.roles | {use.role for use in earlier}
+    return [role.value for role in _EDITABLE if role not in roles]
+
+
 def columns_shown(bench: Bench, bad_rows: list[BadRow]) -> list[int]:
     """Enough of the planner's own table to know each row by, and every cell at fault."""
-    table = bench.table
     faulty = {column for bad in bad_rows for column in bad.problems}
-    roles = by_role(table, uses_for(table, bench.upload))
+    roles = by_role(bench.table, bench.uses)
     known_by = [roles[role] for role in (Role.ID, Role.NAME, Role.COST) if role in roles]
     return sorted({*known_by, *(column for column in faulty if column is not None)})
 
@@ -97,21 +129,22 @@ def save(bench: Bench, review: Review, form: Form) -> tuple[Desk, str] | None:
     if form.errors or version is None:
         return None
 
+    uses = keyed(bench.uses, version.criteria)
     bench.importer.forget()  # Now, to make room.
     how = f"Uploaded {bench.upload.file_name}"
     how += f", leaving out {counted(bad, 'row')} with problems" if bad else ""
     if desk is None or found is None:
-        return _add_program(bench, version, how), "created"
+        return _add_program(bench, version, uses, how), "created"
     desk.check_editable()
     if not found.changes:
         bench.discard()
         return desk, "unchanged"
     with desk.saving(version, found, how) as connection:
-        _finish(connection, bench, desk)
+        _finish(connection, bench, desk, uses)
     return desk, "version" if found.affects_results else "corrected"
 
 
-def _add_program(bench: Bench, version: Version, how: str) -> Desk:
+def _add_program(bench: Bench, version: Version, uses: list[Use], how: str) -> Desk:
     answers, planner = bench.upload.answers, bench.planner
     with bench.services.database.writing() as connection:
         slug = store.free_slug(connection, slug_for(answers.title))
@@ -119,12 +152,12 @@ def _add_program(bench: Bench, version: Version, how: str) -> Desk:
         desk = Desk(bench.services, planner, store.add_program(connection, details, version))
         summary = f"{how}: {counted(len(version.projects), 'project')}"
         log.record(connection, planner.signature, summary, desk.program.id, version_number=1)
-        _finish(connection, bench, desk)
+        _finish(connection, bench, desk, uses)
     bench.services.keep(desk.program.version_id, version)
     return desk
 
 
-def _finish(connection: sa.Connection, bench: Bench, desk: Desk) -> None:
+def _finish(connection: sa.Connection, bench: Bench, desk: Desk, uses: list[Use]) -> None:
     if not uploads.delete_upload(connection, bench.upload):  # As after a double click.
         raise store.OvertakenError
-    store.set_column_uses(connection, desk.program, uploads.uses_to_json(bench.upload.answers.uses))
+    store.set_column_uses(connection, desk.program, uploads.uses_to_json(uses))

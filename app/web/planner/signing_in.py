@@ -9,7 +9,7 @@ from app.accounts import links, passwords, sign_ins, throttle
 from app.accounts.planners import Planner, checked_email, checked_name, find_planner
 from app.programs import log
 from app.web.planner.forms import Form, PostedSecrets
-from app.web.planner.guard import COOKIE, SIGN_IN
+from app.web.planner.guard import COOKIE, SIGN_IN, SIGN_OUT
 from app.web.rendering import render
 from app.web.services import Services, ServicesDep
 
@@ -49,7 +49,7 @@ def sign_in(request: Request, services: ServicesDep, posted: PostedSecrets) -> R
     return render("planner/sign_in.html", form.status, form=form)
 
 
-@router.post("/admin/sign-out")
+@router.post(SIGN_OUT)
 def sign_out(request: Request, services: ServicesDep) -> Response:
     with services.database.writing() as connection:
         sign_ins.sign_out(connection, request.cookies[COOKIE])

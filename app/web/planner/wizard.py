@@ -15,6 +15,7 @@ from app.sheets.delimited import CODE_PAGES
 from app.sheets.files import FileOptions, file_too_large
 from app.sheets.headers import header_key
 from app.sheets.questions import role_questions
+from app.sheets.recall import known_uses
 from app.sheets.table import Table
 from app.sheets.uploads import Answers
 from app.web.formats import Formats
@@ -22,11 +23,10 @@ from app.web.page_form import read_count
 from app.web.planner import columns_form, review
 from app.web.planner.bench import Bench, BenchDep
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
-from app.web.planner.details import time_zones
 from app.web.planner.forms import FILE_ROUTE_BYTES, Form, Posted, PostedFile, PostedFileDep
 from app.web.planner.guard import PlannerDep
-from app.web.planner.importer import Importer, ImporterDep, likely_currency, program_uses, uses_for
-from app.web.planner.method import currencies, read_budget
+from app.web.planner.importer import Importer, ImporterDep, likely_currency
+from app.web.planner.options import currencies, read_budget, time_zones
 from app.web.rendering import render
 from app.web.services import Services, ServicesDep
 
@@ -81,7 +81,7 @@ def confirm_columns(bench: BenchDep, posted: Posted) -> Response:
         changed = {"": "The file has changed since you opened this page. Check the columns again."}
         return _columns_page(bench, Form(errors=changed, clashed=True))
     form, table = Form(posted), bench.table
-    uses = columns_form.read_uses(table, uses_for(table, bench.upload), form)
+    uses = columns_form.read_uses(table, bench.uses, form)
     absent = [use for use in bench.upload.answers.uses if use.header not in table.headers]
     about = {} if bench.desk else _read_about(form)
     columns_form.note_questions(table, role_questions(table, uses), form)
@@ -91,8 +91,8 @@ def confirm_columns(bench: BenchDep, posted: Posted) -> Response:
 
 
 @router.get(f"{_UPLOAD}/review")
-def review_page(bench: BenchDep, page: str = "") -> Response:
-    return _review_page(bench, Form(), read_count(page) or 1)
+def review_page(bench: BenchDep, page: str = "", changes: str = "") -> Response:
+    return _review_page(bench, Form(), read_count(page) or 1, read_count(changes) or 1)
 
 
 @router.post(f"{_UPLOAD}/review")
@@ -150,7 +150,9 @@ def _start(
     if desk:
         with services.database.reading() as connection:
             earlier = uploads.uses_from_json(store.load_column_uses(connection, desk.program))
-        answers = Answers(uses=tuple(program_uses(table, desk.version, earlier)))
+        answers = Answers(
+            uses=tuple(known_uses(table, desk.version, earlier)), revision=desk.program.revision
+        )
     else:
         zone = file.fields.get("time_zone", "")
         answers = Answers(
@@ -192,7 +194,7 @@ def _upload_page(planner: Planner, desk: Desk | None, form: Form) -> Response:
 def _columns_page(bench: Bench, form: Form) -> Response:
     """With the form's own values if it has any, and otherwise with the stored ones."""
     table, answers = bench.table, bench.upload.answers
-    uses = uses_for(table, bench.upload)
+    uses = bench.uses
     if not form.values:
         about = answers.model_dump(include={"title", "currency", "budget"})
         form = replace(form, values=columns_form.fields_of(table, uses) | about)
@@ -218,7 +220,7 @@ def _columns_page(bench: Bench, form: Form) -> Response:
     )
 
 
-def _review_page(bench: Bench, form: Form, page: int = 1) -> Response:
+def _review_page(bench: Bench, form: Form, page: int = 1, changes_page: int = 1) -> Response:
     if not _is_ready(bench):
         return bench.to("columns")
     try:
@@ -232,6 +234,8 @@ def _review_page(bench: Bench, form: Form, page: int = 1) -> Response:
         form=form,
         review=shown,
         bad_rows=bad_rows,
+        changes_page=changes_page,
+        meanwhile=review.meanwhile(bench),
         columns=review.columns_shown(bench, bad_rows.shown),
         formats=Formats(shown.version.currency) if shown.version else None,
     )

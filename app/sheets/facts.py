@@ -1,0 +1,107 @@
+"""Reads the columns that score nothing: ids, groups, links and places. Each has a text a project.
+
+What is odd in them is a warning and never a problem, since it should not hold up a list.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import TypeAlias
+
+from app.programs.version import is_link, rounded_impact
+from app.sheets.numbers import is_blank
+from app.text import one_line
+
+Warn: TypeAlias = Callable[[str, Sequence[bool]], None]
+"""Takes a warning, and whether it applies to each project."""
+
+_NO_GROUP = {"none", "no", "tbd", "standalone", "stand-alone", "stand alone", "independent"}
+_WHOLE = re.compile(r"[1-9][0-9]*(\.0+)?|0\.0+|[1-9](\.[0-9]+)?e\+[0-9]{2}")
+_FORMULA_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_DEGREES = re.compile(r"([NSEW]?) ?([-+−]?)([0-9]{1,3}(?:[.,][0-9]+)?(?:e-[0-9]+)?) ?°? ?([NSEW]?)")
+
+
+def read_ids(texts: Sequence[str], row_numbers: Sequence[int], warn: Warn) -> list[str]:
+    """Distinct."""
+    given = _labels(texts)
+    counts, seen, ids = Counter(given), Counter[str](), []
+    for text, number in zip(given, row_numbers, strict=True):
+        stem = candidate = text or f"Row {number}"
+        seen[stem] += 1
+        while (seen[stem] > 1) if candidate == text else counts[candidate]:
+            candidate = f"{stem} ({seen[stem]})"
+            seen[stem] += bool(counts[candidate])
+        ids.append(candidate)
+    warn(
+        "Some ids are repeated. The later ones get a number, as in “7 (2)”. Check that no project"
+        " is listed twice.",
+        [bool(text) and counts[text] > 1 for text in given],
+    )
+    warn("Some ids are missing, so the row stands in.", [not text for text in given])
+    return ids
+
+
+def read_groups(texts: Sequence[str], warn: Warn) -> list[str | None]:
+    errors = [bool(_FORMULA_ERROR.fullmatch(text)) for text in texts]
+    warn("Some groups are a formula’s error, so those projects stand alone.", errors)
+    labels = [
+        None if bad else group_label(t) for t, bad in zip(_labels(texts), errors, strict=True)
+    ]
+    if labels.count("0") > 1:
+        warn(
+            "Group “0” is taken for a group, so at most one of its projects is funded. If it"
+            " means no group, empty those cells.",
+            [label == "0" for label in labels],
+        )
+    spellings: dict[str | Decimal, str] = {}
+    return [label and spellings.setdefault(_group_key(label), label) for label in labels]
+
+
+def group_label(text: str) -> str | None:
+    """Two projects whose group is "none" or "-" are not alternatives to each other."""
+    absent = is_blank(text) or text.lower() in _NO_GROUP or not text.strip("-–— ")
+    return None if absent else one_line(text)
+
+
+def read_links(texts: Sequence[str], warn: Warn) -> list[str]:
+    links = [f"https://{text}" if text.lower().startswith("www.") else text for text in texts]
+    good = [link if link and is_link(link) else "" for link in links]
+    bad = [not kept and not is_blank(link) for link, kept in zip(links, good, strict=True)]
+    warn("Some links do not start with https://, and are left empty.", bad)
+    return good
+
+
+def read_degrees(texts: Sequence[str], name: str, most: int, warn: Warn) -> list[float | None]:
+    values = [degrees(text, most) for text in texts]
+    warn(
+        f"Some values of the {name} are not decimal degrees from −{most} to {most}, and are left"
+        " empty.",
+        [value is None and not is_blank(text) for text, value in zip(texts, values, strict=True)],
+    )
+    return values
+
+
+def degrees(text: str, most: int) -> float | None:
+    """Such as -122.3, "122,3" or "122.3° W"."""
+    found = _DEGREES.fullmatch(text)
+    if found is None:
+        return None
+    before, sign, digits, after = found.groups()
+    is_negative = sign in ("-", "−") or (before or after) in ("S", "W")
+    value = rounded_impact("-" * is_negative + digits.replace(",", "."))
+    return value if abs(value) <= most else None
+
+
+def _labels(texts: Sequence[str]) -> list[str]:
+    """Some programs write every whole number as "12.0"."""
+    labels = [one_line(text) for text in texts]
+    are_floats = all(_WHOLE.fullmatch(text) and text.endswith(".0") for text in labels if text)
+    return [text.removesuffix(".0") for text in labels] if are_floats else labels
+
+
+def _group_key(label: str) -> str | Decimal:
+    """The same for "Bridge" and "bridge", and for "1" and "1.0". But "1.10" is not "1.1"."""
+    key = unicodedata.normalize("NFKC", label).casefold()
+    return Decimal(key) if _WHOLE.fullmatch(key) else key

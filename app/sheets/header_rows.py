@@ -1,0 +1,188 @@
+"""Which rows are headers: the list's own, in one row or two, and any that come again later."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from app.errors import InputError
+from app.sheets.grid import Row, text_of
+from app.sheets.headers import is_cost, scale_in, usual_role
+from app.sheets.numbers import is_blank, is_number
+from app.text import one_line
+
+_WITHIN = 40
+_YEAR = re.compile(r"(19|20)\d\d")
+
+
+class Heading(NamedTuple):
+    titles: list[Row]
+    rows: list[Row]
+    """The one or two that the names come from, the main one first."""
+    names: list[str]
+    body: list[Row]
+
+
+def find_heading(rows: list[Row], number: int | None) -> Heading:
+    """`number` names the main row."""
+    position = _likeliest(rows[:_WITHIN]) if number is None else _numbered(rows, number)
+    titles, own, body = rows[:position], [rows[position]], rows[position + 1 :]
+    names = _texts(own[0])
+    if number is None and titles and (lent := _with_upper_halves(names, titles[-1], own[0])):
+        own.append(titles.pop())
+        names = lent
+    if len(body) > 1 and _continues(names, body[0], body[1:_WITHIN]):
+        own.append(body.pop(0))
+        names = _with_lower_halves(names, _texts(own[-1]))
+    return Heading(titles, own, names, body)
+
+
+def later_headings(heading: Heading) -> Iterator[tuple[Row, bool]]:
+    """Each repeated title or row of headers in the body, and whether its columns are the same."""
+    known = {_key(row) for row in [*heading.rows, *heading.titles]}
+    starts = {key[0] for key in known}
+    places = {_squeezed(t): c for row in heading.rows for c, t in enumerate(_texts(row)) if t}
+    previous: Row | None = None
+    for row in heading.body:
+        first = _squeezed(text_of(next(cell for cell in row.cells if cell != "")))
+        after_a_break = previous and (previous.number + 1 < row.number or previous.filled == 1)
+        previous = row
+        if first in starts and _key(row) in known and not _moves_a_column(row, places):
+            yield row, True
+        elif (first in places or after_a_break) and row.filled > 1 and not has_values(row):
+            texts = _texts(row)
+            again = sum(_squeezed(text) in places for text in texts)
+            if again > 1 or (after_a_break and any(map(_is_usual, texts))):
+                alike = sum(map(_mean_the_same, texts, heading.names))
+                yield row, 2 * alike > row.filled and not _moves_a_column(row, places)
+
+
+def has_values(row: Row) -> bool:
+    return any(_is_value(text_of(cell)) for cell in row.cells)
+
+
+def _numbered(rows: list[Row], number: int) -> int:
+    position = next((p for p, row in enumerate(rows) if row.number == number), None)
+    if position is None:
+        raise InputError("Row %(row)s is empty. Name the row with the headers.", row=number)
+    return position
+
+
+def _likeliest(rows: list[Row]) -> int:
+    if all(row.filled < 2 for row in rows):
+        raise InputError(
+            "The file has only one column. A list needs a cost and at least one score for each"
+            " project, with commas, semicolons or tabs between them."
+        )
+    best = max(range(len(rows)), key=lambda position: _likeness(rows[position]))
+    if _likeness(rows[best]) <= 0:
+        raise InputError("The file has no row of headers. Add one above the projects.")
+    # A later row may have more words, but the projects under an earlier one must not be lost.
+    for position, (row, below) in enumerate(itertools.pairwise(rows[: best + 1])):
+        is_wide = row.filled > 2 and 2 * row.filled >= rows[best].filled
+        heads_projects = not has_values(row) and has_values(below) and below.filled > 2
+        if is_wide and heads_projects and any(map(is_cost, _texts(row))):
+            return position
+    return best
+
+
+def _likeness(row: Row) -> int:
+    """Headers are many, different and not numbers, and some are usual ones such as "Cost"."""
+    if row.filled < 2:
+        return 0
+    texts = [text for text in _texts(row) if not is_blank(text)]
+    words = {text for text in texts if len(text) <= 120 and not _is_value(text)}
+    numbers, usual = sum(map(_is_value, texts)), sum(map(_is_usual, words))
+    return 0 if not usual and 3 * numbers > len(words) else len(words) + 2 * usual - numbers
+
+
+def _with_upper_halves(names: list[str], above: Row, row: Row) -> list[str] | None:
+    """The row above completes headers that are empty, or the same as another."""
+    if above.number + 1 < row.number or above.filled < 2 or has_values(above):
+        return None
+    counts, uppers = Counter(names), _texts(above, len(names))
+    completed = [
+        f"{upper} {name}".strip() if not name or counts[name] > 1 else name
+        for name, upper in zip(names, uppers, strict=False)
+    ]
+    return completed if completed != names else None
+
+
+def _continues(names: list[str], row: Row, below: list[Row]) -> bool:
+    """Whether it holds units or sub-headers: words, where the rows below have numbers."""
+    texts, names = _texts(row), [*names, *[""] * (len(row.cells) + 1 - len(names))]
+    if any(map(_is_value, texts)):
+        return False
+    over_numbers = False
+    for column, text in enumerate(texts):
+        values = [text_of(r.cells[column]) for r in below if column < len(r.cells)]
+        values = [value for value in values if not is_blank(value)]
+        is_own_header = names[column] and names[column + 1]
+        if 2 * sum(map(is_number, values)) > len(values):
+            over_numbers |= not is_blank(text)
+        elif is_own_header and text not in ("", names[column]) and not _is_sub_header(text):
+            return False  # The name of a project that has no numbers yet, or a heading.
+    return over_numbers and (row.filled > 1 or not texts[0])
+
+
+def _is_sub_header(text: str) -> bool:
+    return _is_usual(text) or bool(re.match(r"[(\[]|(?i:units?|text)$", text))
+
+
+def _with_lower_halves(names: list[str], lowers: list[str]) -> list[str]:
+    """A header over several columns gives way to theirs, unless it is about money."""
+    width = max(len(names), len(lowers))
+    uppers, lowers = ([*half, *[""] * (width + 1 - len(half))] for half in (names, lowers))
+    joined, over = [], ""
+    for column, (upper, lower) in enumerate(zip(uppers[:width], lowers, strict=False)):
+        over = upper or (over if lower else "")
+        spans = not upper or (not uppers[column + 1] and lowers[column + 1])
+        if not lower or lower == upper:
+            joined.append(upper)
+        elif spans and scale_in(over) and not is_cost(over):
+            joined.append(f"{lower} ({over.strip('()[]')})")
+        elif spans and not is_cost(over):
+            joined.append(lower)
+        else:
+            joined.append(
+                f"{over} {lower}" if _is_usual(lower) else f"{over} ({lower.strip('()[]')})"
+            )
+    return joined
+
+
+def _texts(row: Row, width: int = 0) -> list[str]:
+    """A dash is as good as nothing here."""
+    texts = [one_line(text) if text.strip("-–—") else "" for text in map(text_of, row.cells)]
+    return texts + [""] * (width - len(texts))
+
+
+def _is_value(text: str) -> bool:
+    """A year, or a "$000", can be a header."""
+    return is_number(text) and not _YEAR.fullmatch(text) and text.strip("$€£()' ") != "000"
+
+
+def _is_usual(text: str) -> bool:
+    return len(text) <= 40 and bool(usual_role(text) or is_cost(text))
+
+
+def _mean_the_same(one: str, other: str) -> bool:
+    roles = [(usual_role(text) or (None,))[0] for text in (one, other)]
+    same_role = roles[0] is not None and roles[0] == roles[1]
+    same_cost = is_cost(one) and is_cost(other) and scale_in(one) == scale_in(other)
+    return bool(one) and (_squeezed(one) == _squeezed(other) or same_role or same_cost)
+
+
+def _moves_a_column(row: Row, places: dict[str, int]) -> bool:
+    texts = [_squeezed(text) for text in _texts(row)]
+    return row.filled > 1 and any(
+        text in places and texts[places[text] : places[text] + 1] != [text] for text in texts
+    )
+
+
+def _key(row: Row) -> Sequence[str]:
+    return tuple(_squeezed(text_of(cell)) for cell in row.cells if cell != "")
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.casefold().split())
