@@ -1,7 +1,7 @@
 """What differs between two versions, in a planner's words."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -56,6 +56,11 @@ def between(subject: str, before: Mapping[str, str], after: Mapping[str, str]) -
     for what in {**before, **after}:
         if before.get(what, "") != after.get(what, ""):
             yield Change(subject, what, before.get(what, ""), after.get(what, ""))
+
+
+def listed(changes: Sequence[Change]) -> str:
+    """For the log: "Changed the title, closing time"."""
+    return "Changed the " + ", ".join(change.what.lower() for change in changes)
 
 
 def _counts(subjects: list[list[Change]], noun: str, plural: str) -> list[str]:

@@ -1,7 +1,7 @@
 """The part of a long list that a page shows, so that a re-solve stays small on any list."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -48,6 +48,10 @@ def one_page(
     skipped = (page - 1) * per_page
     shown = rows[skipped : skipped + per_page].tolist()
     return Window([show(row) for row in shown], len(rows), page, skipped)
+
+
+def page_of(items: Sequence[_Item], page: int | None, per_page: int) -> Window[_Item]:
+    return one_page(np.arange(len(items)), page or 1, per_page, items.__getitem__)
 
 
 def favouring(rows: NDArray[np.intp], favoured: Mask, most: int) -> list[int]:

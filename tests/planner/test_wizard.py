@@ -185,6 +185,15 @@ def test_a_new_list_keeps_what_was_entered_by_hand_and_renamed_criteria(admin, w
         assert "The list is the same" in review.text
 
 
+def test_an_ignored_column_stays_ignored_after_a_file_without_it(admin):
+    private = "Name,Cost,Jobs,Landowner\nBridge,60,5,The family at no. 4\n"
+    page = upload(admin, private).press("Check the rows", ABOUT | {"role.3": "ignore"})
+    works = page.press("Save as a draft").path
+    edited = admin.get(f"{works}/projects.csv").text.replace("60", "61")
+    upload(admin, edited, at=f"{works}/upload").press("Check the rows").press("Save as version 2")
+    assert upload(admin, private, at=f"{works}/upload").value("role.3") == "ignore"
+
+
 def test_no_kind_of_difference_hides_in_a_long_list(admin):
     def listed(cost, description):
         rows = (f"{n},P{n},{description if n == 299 else ''},{cost},{n}\n" for n in range(300))

@@ -1,6 +1,5 @@
-"""A program's words, schedule and look. None of them changes a result, so none makes a version."""
+"""A program's words, address and schedule. None changes a result, so none makes a version."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -12,13 +11,11 @@ from fastapi import APIRouter, Response
 from app.errors import InputError
 from app.participation.responses import count_responses
 from app.programs import store
-from app.programs.difference import Change, between
-from app.programs.logo import as_logo, logo_too_large
+from app.programs.difference import between, listed
 from app.programs.program import SLUG_CHARACTERS, Phase, Program, Results, State, is_slug
-from app.web import look
 from app.web.formats import moment
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
-from app.web.planner.forms import FILE_ROUTE_BYTES, Fields, Form, Posted, PostedFileDep
+from app.web.planner.forms import Fields, Form, Posted
 from app.web.planner.options import time_zones
 
 router = APIRouter(prefix=PROGRAM)
@@ -54,45 +51,10 @@ def save_details(desk: DeskDep, posted: Posted) -> Response:
             _check_slug(connection, desk.program, program.slug)
     if form.errors or (effects and posted.get("confirmed") != " ".join(effects)):
         return _details_page(desk, form, effects=() if form.errors else effects)
-    with desk.changing(_summary(changes), changes) as connection:
+    with desk.changing(listed(changes), changes) as connection:
         _check_slug(connection, desk.program, program.slug)  # Someone may just have responded.
         store.set_details(connection, program)
     return desk.to("/details", "saved")
-
-
-@router.get("/look")
-def look_page(desk: DeskDep, done: str = "") -> Response:
-    return desk.page("look.html", form=Form.of(_look_fields(desk.program)), done=done)
-
-
-@router.post("/look", max_body_size=FILE_ROUTE_BYTES)
-def save_look(desk: DeskDep, file: PostedFileDep) -> Response:
-    desk.check_editable()
-    stored, png = _look_fields(desk.program), None
-    posted = file.fields | ({"logo": file.name} if file.name else {})
-    form = Form.of(stored) if file.too_large else Form.merged(posted, stored)
-    with form.noting("logo"):
-        if file.too_large:
-            raise logo_too_large()
-        png = as_logo(file.content) if file.name else None
-    accent = form.get("accent").lower()
-    if not re.fullmatch("#[0-9a-f]{6}", accent):
-        form.errors["accent"] = f"Write the colour like {look.USUAL_ACCENT}."
-    if form.errors:
-        return desk.page("look.html", form.status, form=form)
-
-    changes = list(between("Program", {"Colour": stored["accent"]}, {"Colour": accent}))
-    new_logo = bool(png or (stored["logo"] and not form.get("logo")))
-    if new_logo:
-        changes.append(Change("Program", "Logo", stored["logo"] and "a picture", file.name))
-    if not changes:
-        return desk.to("/look", "unchanged")
-    with desk.changing(_summary(changes), changes) as connection:
-        accent = "" if accent == look.USUAL_ACCENT else accent
-        store.set_details(connection, replace(desk.program, accent=accent))
-        if new_logo:
-            store.set_logo(connection, desk.program, png)
-    return desk.to("/look", "saved")
 
 
 def _details_page(desk: Desk, form: Form, done: str = "", effects: Sequence[str] = ()) -> Response:
@@ -121,10 +83,6 @@ def _effects(old: Program, new: Program) -> list[str]:
     if new.slug != old.slug and old.state is not State.DRAFT:
         effects.append(f"Links to /p/{old.slug} that were shared or printed will stop working.")
     return effects
-
-
-def _look_fields(program: Program) -> Fields:
-    return {"accent": program.accent or look.USUAL_ACCENT, "logo": program.logo}
 
 
 def _fields(program: Program) -> Fields:
@@ -192,7 +150,3 @@ def _facts(program: Program) -> dict[str, str]:
         "Closing time": closes or "",
         "Public results": _RESULTS[program.results],
     }
-
-
-def _summary(changes: list[Change]) -> str:
-    return "Changed the " + ", ".join(change.what.lower() for change in changes)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-import numpy as np
 from fastapi import APIRouter, HTTPException, Response
 
 from app.errors import InputError, excerpt
@@ -14,7 +13,7 @@ from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.editing import Editor
 from app.web.planner.forms import Fields, Form, Posted
 from app.web.planner.projects import matching
-from app.web.window import one_page
+from app.web.window import page_of
 
 router = APIRouter(prefix=PROGRAM)
 
@@ -30,7 +29,7 @@ def groups(desk: DeskDep, page: str = "", done: str = "") -> Response:
         if project.group:
             members[project.group].append(project)
     listed = sorted(members.items(), key=lambda group: len(group[1]) == 1)
-    found = one_page(np.arange(len(listed)), read_count(page) or 1, _PER_PAGE, listed.__getitem__)
+    found = page_of(listed, read_count(page), _PER_PAGE)
     return desk.page("groups.html", found=found, done=done)
 
 
@@ -54,8 +53,7 @@ def _editor(desk: Desk, name: str | None, posted: Fields) -> Editor:
     shown = {
         p.id: p for p in [*members, *(p for p in version.projects if _MEMBER + p.id in posted)]
     }
-    found = zip(version.projects, matching(desk, search), strict=True)
-    others = [project for project, matches in found if matches and project.id not in shown]
+    others = [project for project in matching(desk, search) if project.id not in shown]
     return Editor(
         desk,
         "group.html",

@@ -1,6 +1,5 @@
 """The log, and what each version changed."""
 
-import numpy as np
 from fastapi import APIRouter, Response
 
 from app.participation.responses import counts_by_version
@@ -11,7 +10,7 @@ from app.web.planner.desk import PROGRAM, DeskDep
 from app.web.planner.guard import PlannerDep
 from app.web.rendering import render
 from app.web.services import Services, ServicesDep, no_program
-from app.web.window import one_page
+from app.web.window import page_of
 
 router = APIRouter()
 
@@ -41,8 +40,7 @@ def version(desk: DeskDep, number: str, page: str = "") -> Response:
     if int(number) > 1:
         # The earlier one's corrections were carried into this one, and its own came later.
         changes = difference(desk.at_version(int(number) - 1).version, shown.loaded.stored).changes
-    rows, asked = np.arange(len(changes)), read_count(page) or 1
-    found = one_page(rows, asked, _CHANGES_PER_PAGE, changes.__getitem__)
+    found = page_of(changes, read_count(page), _CHANGES_PER_PAGE)
     return desk.page("version.html", shown=shown, found=found)
 
 

@@ -10,7 +10,7 @@ from fastapi import Depends, Request
 from app.db import Database
 from app.programs.store import OvertakenError
 from app.sheets import uploads
-from app.sheets.columns import Mark, cost_candidates
+from app.sheets.columns import Mark
 from app.sheets.files import FileOptions, read_table
 from app.sheets.projects import ProjectList, read_projects
 from app.sheets.questions import Question, settle
@@ -19,7 +19,6 @@ from app.sheets.table import Table
 from app.sheets.uploads import Upload
 
 _Kept = TypeVar("_Kept")
-_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "R$": "BRL", "CA$": "CAD", "A$": "AUD"}
 
 
 class _Last(Generic[_Kept]):
@@ -87,16 +86,6 @@ class Importer:
         if content is None:
             raise OvertakenError
         return content
-
-
-def likely_currency(table: Table) -> str:
-    """From the symbols in the columns that could be the cost. The planner confirms it."""
-    for column in cost_candidates(table):
-        text = " ".join([table.headers[column], *table.samples[column][:5]])
-        for sign, currency in _SIGNS.items():
-            if sign in text or currency in text:
-                return currency
-    return "USD"
 
 
 async def _importer(request: Request) -> Importer:

@@ -1,6 +1,5 @@
 """Lists, adds, edits and removes single projects."""
 
-import numpy as np
 from fastapi import APIRouter, HTTPException, Response
 
 from app.errors import InputError, excerpt
@@ -13,7 +12,7 @@ from app.web.page_form import SEARCH_CHARACTERS, read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.editing import Editor
 from app.web.planner.forms import Fields, Form, Posted
-from app.web.window import one_page
+from app.web.window import page_of
 
 router = APIRouter(prefix=PROGRAM)
 
@@ -23,9 +22,8 @@ _GROUPS_SUGGESTED = 500
 
 @router.get("/projects")
 def projects(desk: DeskDep, search: str = "", page: str = "", done: str = "") -> Response:
-    search, listed = search.strip()[:SEARCH_CHARACTERS], desk.version.projects
-    rows = np.flatnonzero(matching(desk, search))
-    found = one_page(rows, read_count(page) or 1, _PER_PAGE, lambda row: listed[row])
+    search = search.strip()[:SEARCH_CHARACTERS]
+    found = page_of(matching(desk, search), read_count(page), _PER_PAGE)
     return desk.page("projects.html", found=found, search=search, done=done)
 
 
@@ -40,10 +38,10 @@ def save_project(desk: DeskDep, posted: Posted, id: str | None = None) -> Respon
     return _editor(desk, id).submit(posted)
 
 
-def matching(desk: Desk, search: str) -> list[bool]:
+def matching(desk: Desk, search: str) -> list[Project]:
     """The projects that the public's search finds, and the one with this id."""
-    found = desk.loaded.listing.matching(search).tolist()
-    return [yes or p.id == search for yes, p in zip(found, desk.version.projects, strict=True)]
+    found = zip(desk.version.projects, desk.loaded.listing.matching(search).tolist(), strict=True)
+    return [project for project, matches in found if matches or project.id == search]
 
 
 def _editor(desk: Desk, project_id: str | None) -> Editor:

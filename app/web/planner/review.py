@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import sqlalchemy as sa
 
 from app.programs import edits, log, store
@@ -21,7 +20,7 @@ from app.web.planner.bench import Bench
 from app.web.planner.desk import Desk
 from app.web.planner.forms import Form
 from app.web.planner.options import read_budget
-from app.web.window import Window, one_page
+from app.web.window import Window, page_of
 
 _BAD_ROWS_PER_PAGE = 500
 _CHANGES_PER_PAGE = 200
@@ -44,12 +43,10 @@ class Review:
         return [*self.listed.cautions, *(cautions(self.version) if self.version else ())]
 
     def bad_rows(self, page: int) -> Window[BadRow]:
-        rows = self.listed.bad_rows
-        return one_page(np.arange(len(rows)), page, _BAD_ROWS_PER_PAGE, rows.__getitem__)
+        return page_of(self.listed.bad_rows, page, _BAD_ROWS_PER_PAGE)
 
     def changes(self, page: int) -> Window[Change]:
-        changes = self.found.changes if self.found else []
-        return one_page(np.arange(len(changes)), page, _CHANGES_PER_PAGE, changes.__getitem__)
+        return page_of(self.found.changes if self.found else [], page, _CHANGES_PER_PAGE)
 
     @property
     def attributes(self) -> list[str]:
@@ -130,6 +127,9 @@ def save(bench: Bench, review: Review, form: Form) -> tuple[Desk, str] | None:
         return None
 
     uses = keyed(bench.uses, version.criteria)
+    # A private column stays ignored when it comes back, even after a file without it.
+    earlier = bench.upload.answers.uses
+    uses += [u for u in earlier if u.role is Role.IGNORE and u.header not in bench.table.headers]
     bench.importer.forget()  # Now, to make room.
     how = f"Uploaded {bench.upload.file_name}"
     how += f", leaving out {counted(bad, 'row')} with problems" if bad else ""

@@ -4,6 +4,7 @@ from fastapi import APIRouter
 
 from app.web.planner import (
     account,
+    branding,
     details,
     downloads,
     groups,
@@ -14,6 +15,7 @@ from app.web.planner import (
     projects,
     signing_in,
     team,
+    uploading,
     wizard,
 )
 
@@ -21,7 +23,8 @@ router = APIRouter(include_in_schema=False)
 
 for _pages in (
     *(signing_in, account, team),
-    *(wizard, programs, details, method, projects, groups),
+    *(uploading, wizard),
+    *(programs, details, branding, method, projects, groups),
     *(history, downloads, preview),
 ):
     router.include_router(_pages.router)

@@ -1,61 +1,27 @@
-"""From a file to a program, or to its next version: upload, confirm the columns, review, save."""
+"""The wizard's routes once there is a file: confirm the columns, review, save."""
 
 from dataclasses import replace
-from pathlib import PurePath
 
 from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
-from app import limits
-from app.accounts.planners import Planner
 from app.errors import InputError
-from app.programs import store
 from app.sheets import uploads
 from app.sheets.delimited import CODE_PAGES
-from app.sheets.files import FileOptions, file_too_large
+from app.sheets.files import FileOptions
 from app.sheets.headers import header_key
 from app.sheets.questions import role_questions
-from app.sheets.recall import known_uses
-from app.sheets.table import Table
-from app.sheets.uploads import Answers
 from app.web.formats import Formats
 from app.web.page_form import read_count
 from app.web.planner import columns_form, review
 from app.web.planner.bench import Bench, BenchDep
-from app.web.planner.desk import PROGRAM, Desk, DeskDep
-from app.web.planner.forms import FILE_ROUTE_BYTES, Form, Posted, PostedFile, PostedFileDep
-from app.web.planner.guard import PlannerDep
-from app.web.planner.importer import Importer, ImporterDep, likely_currency
-from app.web.planner.options import currencies, read_budget, time_zones
-from app.web.rendering import render
-from app.web.services import Services, ServicesDep
+from app.web.planner.forms import FILE_ROUTE_BYTES, Form, Posted, PostedFileDep
+from app.web.planner.options import currencies, read_budget
+from app.web.planner.uploading import read_upload
 
 router = APIRouter()
 
 _UPLOAD = "/admin/uploads/{upload_id}"
-
-
-@router.get("/admin/new")
-def new_page(planner: PlannerDep) -> Response:
-    return _upload_page(planner, None, Form())
-
-
-@router.post("/admin/new", max_body_size=FILE_ROUTE_BYTES)
-def upload_new(
-    services: ServicesDep, importer: ImporterDep, planner: PlannerDep, file: PostedFileDep
-) -> Response:
-    return _start(services, importer, planner, None, file)
-
-
-@router.get(f"{PROGRAM}/upload")
-def upload_page(desk: DeskDep) -> Response:
-    return _upload_page(desk.planner, desk, Form())
-
-
-@router.post(f"{PROGRAM}/upload", max_body_size=FILE_ROUTE_BYTES)
-def upload_list(desk: DeskDep, importer: ImporterDep, file: PostedFileDep) -> Response:
-    desk.check_editable()
-    return _start(desk.services, importer, desk.planner, desk, file)
 
 
 @router.get(f"{_UPLOAD}/columns")
@@ -111,9 +77,9 @@ def replace_file(bench: BenchDep, file: PostedFileDep) -> Response:
     form, answers = Form(), bench.upload.answers
     with form.noting("file"):
         try:
-            table, options = _read(bench.importer, file, answers.options), answers.options
+            table, options = read_upload(bench.importer, file, answers.options), answers.options
         except InputError:
-            table, options = _read(bench.importer, file, FileOptions()), FileOptions()
+            table, options = read_upload(bench.importer, file, FileOptions()), FileOptions()
         known = {header_key(use.header) for use in answers.uses}
         confirmed = answers.confirmed and known.issuperset(map(header_key, table.headers))
         answers = answers.model_copy(update={"options": options, "confirmed": confirmed})
@@ -131,49 +97,6 @@ def discard(bench: BenchDep) -> Response:
     return RedirectResponse(f"{bench.desk.address if bench.desk else '/admin'}?done=discarded", 303)
 
 
-def _read(importer: Importer, file: PostedFile, options: FileOptions) -> Table:
-    if file.too_large:
-        raise file_too_large()
-    if not file.name:
-        raise InputError("Choose a file first.")
-    return importer.read(file.content, options)
-
-
-def _start(
-    services: Services, importer: Importer, planner: Planner, desk: Desk | None, file: PostedFile
-) -> Response:
-    form = Form()
-    with form.noting("file"):
-        table = _read(importer, file, FileOptions())
-    if form.errors:
-        return _upload_page(planner, desk, form)
-    if desk:
-        with services.database.reading() as connection:
-            earlier = uploads.uses_from_json(store.load_column_uses(connection, desk.program))
-        answers = Answers(
-            uses=tuple(known_uses(table, desk.version, earlier)), revision=desk.program.revision
-        )
-    else:
-        zone = file.fields.get("time_zone", "")
-        answers = Answers(
-            title=_likely_title(table, file.name),
-            currency=likely_currency(table),
-            time_zone=zone if zone in time_zones() else "UTC",
-        )
-    with services.database.writing() as connection:
-        program_id = desk.program.id if desk else None
-        added = uploads.add_upload(
-            connection, planner.id, program_id, file.name, file.content, answers
-        )
-    return RedirectResponse(f"/admin/uploads/{added}/columns", 303)
-
-
-def _likely_title(table: Table, file_name: str) -> str:
-    first = [cell for row in table.titles[:1] for cell in row.cells if cell != ""]
-    title = str(first[0]) if len(first) == 1 else PurePath(file_name).stem.replace("_", " ")
-    return " ".join(title.split())[: limits.TITLE_CHARACTERS]
-
-
 def _read_about(form: Form) -> dict[str, object]:
     currency = form.get("currency")
     if currency not in currencies():
@@ -185,10 +108,6 @@ def _read_about(form: Form) -> dict[str, object]:
 
 def _is_ready(bench: Bench) -> bool:
     return bench.upload.answers.confirmed and not bench.importer.questions(bench.upload)
-
-
-def _upload_page(planner: Planner, desk: Desk | None, form: Form) -> Response:
-    return render("planner/upload.html", form.status, planner=planner, replacing=desk, form=form)
 
 
 def _columns_page(bench: Bench, form: Form) -> Response:

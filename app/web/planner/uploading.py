@@ -1,0 +1,108 @@
+"""The wizard's first step: a file, for a new program or in place of a program's list."""
+
+from pathlib import PurePath
+
+from fastapi import APIRouter, Response
+from fastapi.responses import RedirectResponse
+
+from app import limits
+from app.accounts.planners import Planner
+from app.errors import InputError
+from app.programs import store
+from app.sheets import uploads
+from app.sheets.columns import cost_candidates
+from app.sheets.files import FileOptions, file_too_large
+from app.sheets.recall import known_uses
+from app.sheets.table import Table
+from app.sheets.uploads import Answers
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.forms import FILE_ROUTE_BYTES, Form, PostedFile, PostedFileDep
+from app.web.planner.guard import PlannerDep
+from app.web.planner.importer import Importer, ImporterDep
+from app.web.planner.options import time_zones
+from app.web.rendering import render
+from app.web.services import Services, ServicesDep
+
+router = APIRouter()
+
+_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "R$": "BRL", "CA$": "CAD", "A$": "AUD"}
+
+
+@router.get("/admin/new")
+def new_page(planner: PlannerDep) -> Response:
+    return _upload_page(planner, None, Form())
+
+
+@router.post("/admin/new", max_body_size=FILE_ROUTE_BYTES)
+def upload_new(
+    services: ServicesDep, importer: ImporterDep, planner: PlannerDep, file: PostedFileDep
+) -> Response:
+    return _start(services, importer, planner, None, file)
+
+
+@router.get(f"{PROGRAM}/upload")
+def upload_page(desk: DeskDep) -> Response:
+    return _upload_page(desk.planner, desk, Form())
+
+
+@router.post(f"{PROGRAM}/upload", max_body_size=FILE_ROUTE_BYTES)
+def upload_list(desk: DeskDep, importer: ImporterDep, file: PostedFileDep) -> Response:
+    desk.check_editable()
+    return _start(desk.services, importer, desk.planner, desk, file)
+
+
+def read_upload(importer: Importer, file: PostedFile, options: FileOptions) -> Table:
+    if file.too_large:
+        raise file_too_large()
+    if not file.name:
+        raise InputError("Choose a file first.")
+    return importer.read(file.content, options)
+
+
+def _start(
+    services: Services, importer: Importer, planner: Planner, desk: Desk | None, file: PostedFile
+) -> Response:
+    form = Form()
+    with form.noting("file"):
+        table = read_upload(importer, file, FileOptions())
+    if form.errors:
+        return _upload_page(planner, desk, form)
+    if desk:
+        with services.database.reading() as connection:
+            earlier = uploads.uses_from_json(store.load_column_uses(connection, desk.program))
+        answers = Answers(
+            uses=tuple(known_uses(table, desk.version, earlier)), revision=desk.program.revision
+        )
+    else:
+        zone = file.fields.get("time_zone", "")
+        answers = Answers(
+            title=_likely_title(table, file.name),
+            currency=_likely_currency(table),
+            time_zone=zone if zone in time_zones() else "UTC",
+        )
+    with services.database.writing() as connection:
+        program_id = desk.program.id if desk else None
+        added = uploads.add_upload(
+            connection, planner.id, program_id, file.name, file.content, answers
+        )
+    return RedirectResponse(f"/admin/uploads/{added}/columns", 303)
+
+
+def _likely_title(table: Table, file_name: str) -> str:
+    first = [cell for row in table.titles[:1] for cell in row.cells if cell != ""]
+    title = str(first[0]) if len(first) == 1 else PurePath(file_name).stem.replace("_", " ")
+    return " ".join(title.split())[: limits.TITLE_CHARACTERS]
+
+
+def _upload_page(planner: Planner, desk: Desk | None, form: Form) -> Response:
+    return render("planner/upload.html", form.status, planner=planner, replacing=desk, form=form)
+
+
+def _likely_currency(table: Table) -> str:
+    """From the symbols in the columns that could be the cost. The planner confirms it."""
+    for column in cost_candidates(table):
+        text = " ".join([table.headers[column], *table.samples[column][:5]])
+        for sign, currency in _SIGNS.items():
+            if sign in text or currency in text:
+                return currency
+    return "USD"
