@@ -26,6 +26,8 @@ _NOT_NAMES = re.compile(
     r"\b(sponsor|applicant|agency|organization|department|owner|manager|county|city|district|ward"
     r"|region|type|category|status|phase|source|date)\b"
 )
+_YEAR = re.compile(r"20[1-5][0-9]")
+_RATING = re.compile(r"-?[0-9]{1,2}(\.[0-9])?|100")
 _WEB_ADDRESS = re.compile(r"(https?://|www\.)\S+", re.IGNORECASE)
 
 
@@ -61,6 +63,10 @@ def guess_uses(table: Table, known: Sequence[Use] = (), taken: Collection[Role] 
     guesses = {c: guess_alone(table.headers[c], table.samples[c], c in table.unnamed) for c in free}
 
     costs = [column for column in free if guesses[column][0].role is Role.COST]
+    if any(_is_numeric(table.samples[column]) for column in costs):
+        for column in [column for column in costs if not _is_numeric(table.samples[column])]:
+            costs.remove(column)
+            guesses[column] = replace(guesses[column][0], role=Role.ATTRIBUTE), 0
     if len(costs) > 1 or (costs and not _is_surely_the_cost(table, costs[0], free)):
         filled.add(Role.COST)
     for column in sorted(free, key=lambda column: guesses[column][1]):
@@ -98,7 +104,7 @@ def guess_alone(header: str, values: Sequence[str], unnamed: bool = False) -> tu
         role, rank = Role.LINK, 99
     elif role is None and is_graded and headers.plain(name) == "priority":
         role = Role.CRITERION  # As a number, it is likelier to be a rank.
-    elif role is None and (numeric or is_graded) and not headers.is_no_criterion(name):
+    elif role is None and (numeric or is_graded) and _may_be_scores(name, values):
         role = Role.IGNORE if "phone" in headers.plain(name) else Role.CRITERION
     elif role is None:
         role = Role.IGNORE if headers.may_be_private(name) else Role.ATTRIBUTE
@@ -153,6 +159,12 @@ def _numbers_for(labels: Sequence[str], values: Sequence[str]) -> dict[str, floa
     return usual if 10 * numbers <= len(values) and numbers < 2 else {}
 
 
+def _may_be_scores(header: str, values: Sequence[str]) -> bool:
+    are_years = len(values) > 1 and all(map(_YEAR.fullmatch, values))
+    are_ratings = all(map(_RATING.fullmatch, values))
+    return not are_years and not headers.is_no_criterion(header, are_ratings)
+
+
 def _is_numeric(values: Sequence[str]) -> bool:
     """Half is enough, so that a typing slip is reported and does not change the column's role."""
     return 2 * sum(map(is_number, values)) >= len(values) > 0
@@ -162,6 +174,8 @@ def _share_a_unit(values: Sequence[str]) -> bool:
     """As in "12 jobs", "40 jobs"."""
     readings = [read_cell(text) for text in values[:50]]
     units = Counter(reading.unit for reading in readings if reading is not None)
+    if any(re.match(r"[0-9]+(st|nd|rd|th)\b|[0-9]+[A-Z]$", text) for text in values[:50]):
+        return False  # Streets, or options such as "2A".
     return len(readings) > 1 and 3 * max(units.values(), default=0) >= 2 * len(readings)
 
 
@@ -192,10 +206,9 @@ def _find_names(table: Table, uses: dict[int, Use], free: list[int]) -> None:
         use, values = uses[column], table.samples[column]
         header, size = headers.plain(use.header), len(values)
         is_varied = 5 * len(set(values)) >= 4 * size and sum(map(len, values)) < 150 * size
-        is_text = 2 * sum(bool(re.search(r"[^\W\d]{3}", value)) for value in values) > size
-        if use.role not in (Role.ATTRIBUTE, Role.DESCRIPTION) or not is_varied:
-            return 0
-        if _NOT_NAMES.search(header):
+        is_text = 2 * sum(bool(re.search(r"[^\W\d]", value)) for value in values) > size
+        is_free = use.role in (Role.ATTRIBUTE, Role.DESCRIPTION) or column in table.unnamed & {0}
+        if not (is_free and is_varied) or use.labels or _NOT_NAMES.search(header):
             return 0
         if re.search(r"\b(name|title)\b", header):
             return 3

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from app.errors import InputError, excerpt
 from app.sheets.grid import Cell, Grid, Row, add_row
+from app.sheets.headers import is_cost
 from app.sheets.numbers import is_number
 from app.text import cleaned
 
@@ -107,7 +108,7 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _fit(text: str, delimiter: str) -> int:
-    """The right delimiter gives even rows and whole numbers, and leaves few others in cells."""
+    """The right delimiter gives even rows, whole numbers and a whole header for the cost."""
     try:
         records = _records(text[:100_000], delimiter, strict=False)
         rows = [row for row in itertools.islice(records, _SAMPLE_ROWS) if len(row) > 1]
@@ -117,7 +118,10 @@ def _fit(text: str, delimiter: str) -> int:
         return -(10**9)
     even = max(Counter(map(len, rows)).values())
     cells = [cell.strip() for row in rows for cell in row[:50]]
-    return 2 * even + sum(is_number(cell) - ("\t" in cell or ";" in cell) for cell in cells)
+    has_cost = any(is_cost(c) for c in cells[:500] if len(c) < 40 and not set(c) & set(_DELIMITERS))
+    return (2 + 8 * has_cost) * even + sum(
+        is_number(cell) - ("\t" in cell or ";" in cell) for cell in cells
+    )
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:

@@ -14,6 +14,7 @@ from app.sheets.table import Table
 
 _ROWS = 200
 _MOST_COLUMNS = 60
+_MOST_COSTS = 3
 _SPARE_ROWS = 5
 """With no more rows than columns, anything fits."""
 _TOLERANCE = 0.01
@@ -26,6 +27,7 @@ def derived_columns(table: Table, scores: Sequence[int], costs: Sequence[int]) -
     """Those of `scores` that are a weighted sum of others, a ratio with a cost, or part of one."""
     if len(scores) > _MOST_COLUMNS:
         return []
+    costs = costs[:_MOST_COSTS]
     return [*_totals_and_ratios(table, scores, costs), *_parts_of_a_cost(table, scores, costs)]
 
 
@@ -34,7 +36,7 @@ def _parts_of_a_cost(table: Table, scores: Sequence[int], costs: Sequence[int]) 
     if len(scores) < 2 or len(table.rows) < len(scores) + _SPARE_ROWS:
         return []
     matrix = np.column_stack([_raw_numbers(table, column) for column in scores])
-    for cost in (_raw_numbers(table, column) for column in costs[:_MOST_COLUMNS]):
+    for cost in (_raw_numbers(table, column) for column in costs):
         parts = np.isclose(np.linalg.lstsq(matrix, cost)[0], 1, atol=_TOLERANCE)
         if parts.sum() > 1 and np.allclose(matrix[:, parts].sum(axis=1), cost, rtol=_TOLERANCE):
             return [column for column, is_part in zip(scores, parts, strict=True) if is_part]

@@ -53,13 +53,25 @@ def later_headings(heading: Heading) -> Iterator[tuple[Row, bool]]:
         elif (first in places or after_a_break) and row.filled > 1 and not has_values(row):
             texts = _texts(row)
             again = sum(_squeezed(text) in places for text in texts)
-            if again > 1 or (after_a_break and any(map(_is_usual, texts))):
+            if again > 1 or (after_a_break and sum(map(_is_usual, texts)) > 1):
                 alike = sum(map(_mean_the_same, texts, heading.names))
                 yield row, 2 * alike > row.filled and not _moves_a_column(row, places)
 
 
 def has_values(row: Row) -> bool:
-    return any(_is_value(text_of(cell)) for cell in row.cells)
+    return next(_values(row), None) is not None
+
+
+def _values(row: Row) -> Iterator[str]:
+    """Its numbers. But "$000" can be a header, and so can years, if there are several."""
+    years = []
+    for text in map(text_of, row.cells):
+        if _YEAR.fullmatch(text):
+            years.append(text)
+        elif is_number(text) and text.strip("$€£()' -–—") not in ("", "000"):
+            yield text
+    if len(years) == 1 or len(set(years)) < len(years):
+        yield from years
 
 
 def _numbered(rows: list[Row], number: int) -> int:
@@ -92,8 +104,9 @@ def _likeness(row: Row) -> int:
     if row.filled < 2:
         return 0
     texts = [text for text in _texts(row) if not is_blank(text)]
-    words = {text for text in texts if len(text) <= 120 and not _is_value(text)}
-    numbers, usual = sum(map(_is_value, texts)), sum(map(_is_usual, words))
+    values = list(_values(row))
+    words = {text for text in texts if len(text) <= 120} - set(values)
+    numbers, usual = len(values), sum(map(_is_usual, words))
     return 0 if not usual and 3 * numbers > len(words) else len(words) + 2 * usual - numbers
 
 
@@ -111,17 +124,18 @@ def _with_upper_halves(names: list[str], above: Row, row: Row) -> list[str] | No
 
 def _continues(names: list[str], row: Row, below: list[Row]) -> bool:
     """Whether it holds units or sub-headers: words, where the rows below have numbers."""
-    texts, names = _texts(row), [*names, *[""] * (len(row.cells) + 1 - len(names))]
-    if any(map(_is_value, texts)):
+    width = len(row.cells) + 1
+    texts, names = _texts(row, width), [*names, *[""] * (width - len(names))]
+    if has_values(row):
         return False
     over_numbers = False
-    for column, text in enumerate(texts):
+    for column, text in enumerate(texts[:-1]):
         values = [text_of(r.cells[column]) for r in below if column < len(r.cells)]
         values = [value for value in values if not is_blank(value)]
-        is_own_header = names[column] and names[column + 1]
+        is_spanned = (column and not names[column]) or (texts[column + 1] and not names[column + 1])
         if 2 * sum(map(is_number, values)) > len(values):
             over_numbers |= not is_blank(text)
-        elif is_own_header and text not in ("", names[column]) and not _is_sub_header(text):
+        elif not is_spanned and text not in ("", names[column]) and not _is_sub_header(text):
             return False  # The name of a project that has no numbers yet, or a heading.
     return over_numbers and (row.filled > 1 or not texts[0])
 
@@ -157,13 +171,9 @@ def _texts(row: Row, width: int = 0) -> list[str]:
     return texts + [""] * (width - len(texts))
 
 
-def _is_value(text: str) -> bool:
-    """A year, or a "$000", can be a header."""
-    return is_number(text) and not _YEAR.fullmatch(text) and text.strip("$€£()' ") != "000"
-
-
 def _is_usual(text: str) -> bool:
-    return len(text) <= 40 and bool(usual_role(text) or is_cost(text))
+    """A bare "No" is likelier to be an answer than a header."""
+    return len(text) <= 40 and text.lower() != "no" and bool(usual_role(text) or is_cost(text))
 
 
 def _mean_the_same(one: str, other: str) -> bool:

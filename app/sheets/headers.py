@@ -50,48 +50,72 @@ _ROLES = {
     for role, headers in _USUAL.items()
     for rank, header in enumerate(headers.split("|"))
 }
-_COST = re.compile(
-    r"\b((total|proj|project|est|estimated|capital)?costs?|\w*kosten|price|request(ed)?|amount|budget|estimate|capex|ask|funding|funds|costos?|coste|couts?)\b"
+
+
+def _any_of(*patterns: str) -> re.Pattern[str]:
+    """Matches whole words of a header in its `plain` form."""
+    return re.compile(rf"\b({'|'.join(patterns)})\b")
+
+
+_COST = _any_of(
+    "(total|proj|project|est|estimated|capital)?costs?",
+    "price|request(ed)?|amount|budget|estimate|capex|ask|funding|funds",
+    r"\w*kosten|costos?|coste|couts?",
 )
-_NOT_COST = re.compile(
-    r"\b(savings?|saved|avoided|benefits?|scores?|per|ratio|rank|points|share|percent|pct"
-    r"|effectiveness|efficiency|date|year$|status|type|source|id|code|no)\b"
+_NOT_COST = _any_of(
+    "savings?|saved|avoided|avoidance|reduction|benefits?|leverage|readiness|impact",
+    "scores?|per|ratio|rank|points|share|percent|pct|effectiveness|efficiency|count|amount of",
+    "date|year$|status|type|source|id|code|no|by|notes?|center|category|program$",
+    r"^(?!.*\b(cost|engineers?|project|total|current|budget)\b)[a-z ]+ estimate$",  # Of riders.
 )
 # With such a word, it may not be the project's whole cost.
-_PART = re.compile(
-    r"\b(annual|yearly|operating|operations|maintenance|o m|land|unit|design|row|support|match"
-    r"|prior|previous|remaining|spent|other|local|federal|state)\b|\b(amount|price) of\b"
+_PART = _any_of(
+    "annual|yearly|operating|operations|maintenance|o m|land|unit|design|row|support|price of",
+    "match|prior|previous|remaining|spent|other|local|federal|state",
 )
 # Numbers under such a header are worked out from the scores...
-_DERIVED = re.compile(
-    r"\b(rank(ing|ed)?|rang|ratio|divided|bcr?|b c|cost (efficiency|effectiveness)|subtotal|overall"
-    r"|composite|per (dollar|cost|million|mil|\d+))\b|(?<!area )\bweighted (score|sum|total|points)"
-    r"|^(grand |project )?(total|sum|summe|gesamt)( (project|score|points|pts|rating|benefits?"
-    r"|weighted))*$|\b(total|final|combined|project benefit) (score|points|pts)\b"
-    r"|\b(score|points|pts) total$|^(priority|tier)$"
+_DERIVED = _any_of(
+    "rank(ing|ed)?|rang|^(priority|tier)$",
+    r"ratio|divided|bcr?|b c|cost (efficiency|effectiveness)|per (dollar|cost|(million|mil|\d+)$)",
+    "subtotal|composite|overall( score| rating)?$|(score|points|pts) total$",
+    "(total|final|combined|project benefit) (score|points|pts)",
+    "(?<!area )weighted (score|sum|total|points)",
+    "^(grand |project )?(total|sum|summe|gesamt)( (project|score|rating|benefits?|weighted))*$",
 )
 # ...under one like this, they label the project or place it...
-_LABEL = re.compile(
-    r"^(year|fy|ffy)\b|\b(id|objectid|latitude|longitude|lat|lon|lng|easting|northing)\b|^unnamed"
-    r"|^(point )?[xy]$|^shape |^(index|row|item|line|pin)$|^(?!.*\b(in|per|of|a|\d+)\b).*\b(fid|no"
-    r"|nr|num|number|code|project|group|alternatives?|year|fy|date|district|dist|ward|region|zone"
-    r"|zip|postcode|phase|route|tract|milepost|mp|fund|account|dept|department)$"
+_LAST_WORDS = (
+    "fid|no|nr|num|number|code|project|group|alternatives?|option|type|category|class|phase",
+    "year|fy|date|fund|account|dept|department",
+    "district|dist|ward|region|zone|zip|postcode|route|tract|milepost|mp",
 )
-# ...and under one like this, they are a share of its cost.
-_FUNDING = re.compile(
-    r"^(f?fy ?\d+|(19|20)\d\d)( \d+)?$|^(federal|state|local|county|city|private|grant|bonds?)"
-    r"( (match|share))?$|^(match|prior years?|future years?|construction|design|engineering"
-    r"|right of way|contingency)$"
+_LABEL = _any_of(
+    r"id|objectid|^unnamed|^(index|row|item|line|pin)$|^(year|fy|ffy)( \w+)?$",
+    "latitude|longitude|lat|lon|lng|easting|northing|^point [xy]$|^shape",
+    # "Council district", but not "Residents in district".
+    rf"^(?!.*\b(in|per|of|to|with|a|\d+)\b).*\b({'|'.join(_LAST_WORDS)})$",
 )
-_PRIVATE = re.compile(
-    r"\b(e ?mail|phone|telephone|contact|internal|confidential|comments?|notes?|remarks)\b"
+# ...and under one like this, unless they are ratings, they are a share of its cost or a position.
+_FUNDING = _any_of(
+    r"^(f?fy ?\d+|(19|20)\d\d)( \d+)?$|^(prior|future) years?$",
+    "^(federal|state|local|county|city|private|grant|bonds?)( match| share)?$",
+    "^(match|construction|design|engineering|right of way|contingency|x|y)$",
 )
+_PRIVATE = _any_of("e ?mail|phone|telephone|contact|internal|confidential|comments?|notes?|remarks")
+
 _MONEY = r"(?:[$€£]|\b(?:usd|eur|gbp|cad|aud|chf))"
 _SCALES = re.compile(
-    r"\b(thousands?|millions?|billions?|mil|mio|mln|mrd|tsd|tausend|millionen|miles de|millones"
-    rf"|[kmt]eur|[kmt]usd)\b|{_MONEY} ?(k|mm?|mn|bn?)\b|\b(k|t|mm?|bn?) ?{_MONEY}"
-    r"|\((k|mm?|bn?)\)|(cost|request|amount|budget) ?(k|mm?)$"
-    r"|(?<![\d,.])(1[,.]?)?000([,.]?000)?(['\u2019]?s\b|\b(?![,.]\d))",
+    rf"""\b(thousands?|millions?|billions?|mil|mio|mln|mrd|tsd|tausend|millionen|millones)\b
+    | \b(miles[ ]de|[kmt]eur|[kmt]usd)\b
+    | {_MONEY}[ ]?(k|mm?|mn|bn?)\b | \b(k|t|mm?|bn?)[ ]?{_MONEY}             # $M, k€
+    | \((k|mm?|bn?)\) | (cost|request|amount|budget)[ ]?(k|mm?)$              # (M), CostK
+    | (?<![\d,.])(1[,.]?)?000([,.]?000)?(['\u2019]?s\b|\b(?![,.]\d))          # 000s, 1,000
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# In "a $2.5 million plan" or "Budget: $1,000", the size belongs to its own number.
+_AMOUNT = re.compile(
+    r"([$€£] ?[1-9][\d.,]* ?[kmb]\w*|: ?[$€£][1-9][\d.,]*"
+    r"|(?<![\w.,])(?!20\d\d)[1-9][\d.,]* [mb]illion)\b",
     re.IGNORECASE,
 )
 
@@ -135,11 +159,12 @@ def is_whole_cost(header: str) -> bool:
     return not _PART.search(plain(header))
 
 
-def is_no_criterion(header: str) -> bool:
+def is_no_criterion(header: str, are_ratings: bool) -> bool:
     """For a rank, a total, a ratio, a year and the like."""
-    text = plain(header)
+    text = plain(re.sub(r"/(?= ?(year|yr)\b)", " per ", header, flags=re.IGNORECASE))
     per_dollar = re.search(r"/ ?(\$|cost)|cost ?/|per \$|cost per", header, re.IGNORECASE)
-    return bool(_DERIVED.search(text) or _LABEL.search(text) or _FUNDING.search(text) or per_dollar)
+    is_funding = _FUNDING.search(text) and not are_ratings
+    return bool(_DERIVED.search(text) or _LABEL.search(text) or is_funding or per_dollar)
 
 
 def may_be_private(header: str) -> bool:
@@ -148,8 +173,5 @@ def may_be_private(header: str) -> bool:
 
 def scale_in(text: str) -> str:
     """The words in it that say "in thousands", "$000s", "M€" or the like, if any."""
-    # In "a $2.5 million plan", the million belongs to its own number.
-    found = _SCALES.search(
-        re.sub(r"(?<!x)[$€£] ?[1-9][\d.,]* ?(?i:[kmb]\w*)\b", "", text).replace("_", " ")
-    )
+    found = _SCALES.search(_AMOUNT.sub("", text).replace("_", " "))
     return found[0].lower() if found else ""

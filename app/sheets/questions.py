@@ -134,5 +134,5 @@ def _mark(table: Table, use: Use, evidence: dict[str, _Evidence]) -> Mark | None
         return None
     mark = signs.pop()
     # Costs in tenths of a cent are likelier to be thousands, written the other way.
-    has_fractions = ("." if mark == "point" else ",") in example
+    has_fractions = ("." if mark == "point" else ",") in example and not votes
     return None if use.role is Role.COST and has_fractions and (use.scale or 1) == 1 else mark

@@ -31,7 +31,9 @@ _SURE = re.compile(
 )
 _MAYBE = re.compile(rf"\b({_WORD})\b", re.IGNORECASE)
 _GRAND = re.compile(rf"(?!sub|sous|zwischen)\W*({_WORD})\W*", re.IGNORECASE)
-_STATISTIC = re.compile(r"(average|avg|mean|median|count|min(imum)?|max(imum)?)\W*", re.IGNORECASE)
+_STATISTIC = re.compile(
+    r"(average|avg|mean|median|count|min(imum)?|max(imum)?)( cost| score)?\W*", re.IGNORECASE
+)
 _NOTE = re.compile(r"[*†#(`]|\W*(notes?|sources?|prepared|updated|page|as of)\b", re.IGNORECASE)
 _RULE = "-–—=_: "
 _ROUNDING = 0.005
@@ -83,6 +85,13 @@ def sort_rows(
     return Sorted(rows.kinds, rows.odd_total())
 
 
+def _is_worded(label: str) -> bool:
+    """Whether it has a word for a total."""
+    lower = label.lower()
+    has_word = len(label) <= 100 and _STEM.search(lower) and _MAYBE.search(label)
+    return bool(has_word) or lower == "all projects"
+
+
 class _Rows:
     def __init__(
         self, table: Table, id_column: int | None, name_column: int | None, numbers: list[Numbers]
@@ -101,8 +110,14 @@ class _Rows:
         for position, row in enumerate(table.rows):
             follows = self.kinds[-1:] == [Kind.PROJECT] and row.number == previous + 1
             labels = self._labels(row)
+            is_statistic = _STATISTIC.fullmatch(labels[0])
+            if id_column is not None and self.has_id[position]:
+                project_id = text_of(row.cells[id_column])  # "Total" there is no id.
+                self.has_id[position] = not (
+                    _STATISTIC.fullmatch(project_id) or _is_worded(project_id)
+                )
             self.kinds.append(self._by_words(position, row, labels, follows))
-            if not self.has_id[position] and _STATISTIC.fullmatch(labels[0]):
+            if is_statistic and not self.has_id[position]:
                 statistics.append(position)
             previous = row.number
         for position in reversed(statistics):  # Among projects, "Median" is one more.
@@ -117,18 +132,15 @@ class _Rows:
 
     def _by_words(self, position: int, row: Row, labels: list[str], follows: bool) -> Kind:
         own = [text_of(row.cells[column]) for column in self.identity]
-        worded = [
-            t for t in labels if len(t) <= 100 and _STEM.search(t.lower()) and _MAYBE.search(t)
-        ]
-        worded += [label for label in labels if label.lower() == "all projects"]
+        worded = list(filter(_is_worded, labels))
         if worded:
             sure = any(_SURE.fullmatch(label) for label in worded if label in own or not any(own))
             self.worded[position] = sure
             if _GRAND.fullmatch(worded[0]):
                 self.grand.add(position)
-            if sure and (not self.has_id[position] or own[-1] in worded):
+            if sure and not self.has_id[position]:
                 return Kind.TOTAL
-        if not any(text_of(cell).strip(_RULE) for cell in row.cells):
+        if not labels[0].strip(_RULE) and not any(text_of(c).strip(_RULE) for c in row.cells):
             return Kind.NOTE
         if row.filled == 1 and not is_number(labels[0]):
             # Straight after a project, a name alone may be a project that has no figures yet.
@@ -144,7 +156,7 @@ class _Rows:
         sums = _Sums(self.kinds, self.values)
         for position in unsure:
             has_id, is_worded = self.has_id[position], position in self.worded
-            is_sum = is_worded and self.unscored[position] and not has_id
+            is_sum = is_worded and not has_id and bool(np.isnan(self.values[position]).all())
             for count, agree, scored in sums.around(position):
                 scores_agree = (agree | ~scored)[1:].all()
                 # Two costs can add up to a third by chance, but hardly their scores as well.
@@ -157,11 +169,12 @@ class _Rows:
     def find_sums_without_scores(self) -> None:
         """A heading can carry the cost of its section, which may lie above it or below."""
         bare = {p for p in self._of(Kind.PROJECT) if self.unscored[p] and not self.has_id[p]}
+        if not bare:
+            return
         kinds = [Kind.NOTE if p in bare else kind for p, kind in enumerate(self.kinds)]
-        sums = _Sums(kinds, self.values[:, :1]) if bare else None
-        for position in bare:
-            if sums and any(n > 1 and agree[0] for n, agree, _ in sums.beside(position, _EXACT)):
-                self.kinds[position] = Kind.TOTAL
+        sums = _Sums(kinds, self.values[:, :1])
+        suspects = [p for p in bare if any(n > 1 and ok[0] for n, ok, _ in sums.beside(p, _EXACT))]
+        self._decide(suspects, is_pattern=len(suspects) == len(bare) > 1)
 
     def find_sums_under_other_words(self) -> None:
         """Rows that sum those above them. They are totals if more than chance speaks for it."""
@@ -176,12 +189,19 @@ class _Rows:
                     )
                     kind = Kind.TOTAL
             start, running = (start, running + cost) if kind is Kind.PROJECT else (position + 1, 0)
-        plain = self._of(Kind.PROJECT)
-        rest = sum(self.costs[p] for p in plain) - sum(self.costs[p] for p, _ in suspects)
-        confirmed = any(math.isclose(self.costs[p], rest) for p in self._of(Kind.TOTAL))
-        for position, count in suspects:
-            is_last = position == plain[-1] and count > 2
-            self.kinds[position] = Kind.TOTAL if confirmed or is_last else Kind.LIKE_A_TOTAL
+        last = self._of(Kind.PROJECT)[-1:]
+        is_grand = [position for position, count in suspects if count > 2] == last
+        self._decide([position for position, _ in suspects], is_grand and len(suspects) == 1)
+
+    def _decide(self, suspects: list[int], is_pattern: bool) -> None:
+        """The file's own total has the last word on rows that sum their neighbours."""
+        whole = sum(self.costs[position] for position in self._of(Kind.PROJECT))
+        rest = whole - sum(self.costs[position] for position in suspects)
+        stated = [self.costs[position] for position in self._of(Kind.TOTAL)]
+        if not any(math.isclose(total, whole) for total in stated):
+            is_sure = is_pattern or any(math.isclose(total, rest) for total in stated)
+            for position in suspects:
+                self.kinds[position] = Kind.TOTAL if is_sure else Kind.LIKE_A_TOTAL
 
     def find_notes_below_the_total(self) -> None:
         """Such as "Available budget" and "Shortfall"."""
@@ -206,7 +226,7 @@ class _Rows:
 
 
 _Span: TypeAlias = tuple[int, np.ndarray, np.ndarray]
-"""How many of its projects cost something; and by column, whether the row is their sum, and has a value."""
+"""Its count of projects with a cost; and by column, whether the row sums it, and has a value."""
 
 
 class _Sums:

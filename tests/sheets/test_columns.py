@@ -54,7 +54,7 @@ def test_every_role_is_guessed_whatever_its_case_and_spacing():
     ],
 )
 def test_ranks_totals_ratios_and_labels_are_not_guessed_as_criteria(header):
-    listed = read(f"{header},Name,Cost,Crashes per year,No. of jobs,Total homes\n93,A,1,2,3,4\n")
+    listed = read(f"{header},Name,Cost,Crashes per year,No. of jobs,Total homes\n930,A,1,2,3,4\n")
     assert [c.name for c in listed.criteria] == ["Crashes per year", "No. of jobs", "Total homes"]
 
 
@@ -159,7 +159,17 @@ def test_names_are_found_under_an_unusual_header(header):
 
 
 @pytest.mark.parametrize(
-    "header", ["Households in flood zone", "Crashes (5 year)", "Energy efficiency"]
+    "header",
+    [
+        "Households in flood zone",
+        "Crashes (5 year)",
+        "Energy efficiency",
+        "Funding leverage",
+        "Ridership estimate",
+        "Riders/year",
+        "Design",
+        "x",
+    ],
 )
 def test_a_labels_word_does_not_hide_a_criterion(header):
     assert roles(f"Name,TOTALCOST,{header}\nA,1,2\n") == {
@@ -167,6 +177,11 @@ def test_a_labels_word_does_not_hide_a_criterion(header):
         "TOTALCOST": "cost",
         header: "criterion",
     }
+
+
+@pytest.mark.parametrize("cells", [("2026", "2027"), ("12th Ave", "45th Ave")])
+def test_years_and_streets_are_not_scores(cells):
+    assert roles("Name,Cost,Jobs,Site\nA,1,1,{}\nB,1,1,{}\n".format(*cells))["Site"] == "attribute"
 
 
 def test_columns_that_add_up_to_the_cost_are_not_criteria():

@@ -180,3 +180,34 @@ def test_a_sum_alone_drops_no_project():
 def test_a_total_that_the_projects_do_not_reach_is_pointed_out():
     (warning,) = warnings(read(f"{HEAD}{BODY}Total,95,,\n"))
     assert warning.startswith("The total in row 5 is 95, but the projects add up to 75.")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,cost,score A,10,5 B,20,3 C,30, D,40,2",
+        "name,cost,score A,50, B,20,3 C,30,4",
+        "name,cost,score Park,100,4 Total_station,25, Road,50,2",
+        "cost,score 2000,High 1500,Low 900,Medium",
+        ",cost,safety Park,2000,High Road,100,Low Trail,300,Low",
+        "name,cost,safety,ada Park,500,High,Yes ,,, Price_Street,2000,High,No Road,700,Low,Yes",
+        "Site,Cost,Safety,ADA Oak,500,High,Yes Elm,2000,High,No Road,700,Low,Yes",
+        "name,cost,score,districts Park,10000,4,1;2;3 Road,20000,2,2;3;4",
+        "name,cost,a A,1.125,0.5 B,2.5,0.25 C,3.375,1",
+        "name,cost,score,Requested_by,Funding Park,100,4,Parks,Bond Road,50,2,Roads,Grant",
+    ],
+)
+def test_every_row_of_a_tidy_list_is_a_project(content):
+    rows = [row.replace("_", " ") for row in content.split()]
+    listed = read("\n".join(rows))
+    assert (len(listed.projects), listed.bad_rows) == (sum(r != ",,," for r in rows) - 1, [])
+
+
+def test_summaries_in_the_column_of_ids_are_left_out():
+    top = "id,name,cost,score\n1,A,100,4\nTotal Parks,,100,\n2,B,50,1\n"
+    assert names(read(f"{top}Total,,150,5\nAverage,,75,2.5\n")) == ["A", "B"]
+    assert len(read("id,cost,score\n1,40,1\nTotal Parks,40,\n2,70,1\n").projects) == 2
+
+
+def test_the_files_own_total_clears_a_sum_by_chance():
+    assert warnings(read("Name,Cost,Jobs\nA,10,1\nB,20,2\nC,30,3\nTotal,60,6\n")) == {}

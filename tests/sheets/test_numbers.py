@@ -192,7 +192,9 @@ def test_costs_in_thousands_are_asked_about(top):
         read(f"{top}\nA,5,1\nB,6,1\n")
 
 
-@pytest.mark.parametrize("title", ["A $2.5 million plan", "Budget: $5,000,000", "Plan for 2000"])
+@pytest.mark.parametrize(
+    "title", ["A $2.5 million plan", "Budget: $1,000,000", "Budget: 5 million", "Plan for 2000"]
+)
 def test_an_amount_in_a_title_raises_no_question(title):
     assert read(f'"{title}"\nName,Cost,Jobs\nA,5,1\n').projects[0].cost == 500
 
