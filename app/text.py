@@ -5,7 +5,6 @@ import unicodedata
 
 # Control characters, but for tabs and line breaks, and the invisible ones that pasting brings.
 _UNSEEN = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
-_LINE_BREAK = re.compile("\r\n?|[\v\f]")
 _NOT_ASCII = re.compile("[^\0-\x7f]")
 _WORD = re.compile(r"[^\W_]+")
 
@@ -14,7 +13,10 @@ def cleaned(text: str) -> str:
     """Text that any database, page and workbook can hold, with its accents composed."""
     if text.isascii() and text.isprintable():
         return text
-    return unicodedata.normalize("NFC", _LINE_BREAK.sub("\n", _UNSEEN.sub("", text)))
+    text = _UNSEEN.sub("", text).replace("\r\n", "\n")
+    for line_break in "\r\v\f":
+        text = text.replace(line_break, "\n")
+    return unicodedata.normalize("NFC", text)
 
 
 def one_line(text: str) -> str:

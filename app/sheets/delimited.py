@@ -153,7 +153,9 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 
 
 def _cells(record: list[str]) -> list[Cell]:
-    return [_unguarded(cell) if cell[:1] in "'=" else cell for cell in map(str.strip, record)]
+    cells = map(str.strip, record)
+    joined = "".join(record)
+    return [*map(_unguarded, cells)] if "'" in joined or "=" in joined else [*cells]
 
 
 def _unguarded(cell: str) -> str:

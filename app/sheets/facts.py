@@ -20,6 +20,7 @@ Warn: TypeAlias = Callable[[str, Sequence[bool]], None]
 _NO_GROUP = {"none", "no", "tbd", "standalone", "stand-alone", "stand alone", "independent"}
 _WHOLE = re.compile(r"[1-9][0-9]*(\.0+)?|0\.0+|[1-9](\.[0-9]+)?e\+[0-9]{2}")
 _FORMULA_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_PLAIN_DEGREES = re.compile(r"-?[0-9]+\.[0-9]+")
 _DEGREES = re.compile(r"([NSEW]?) ?([-+−]?)([0-9]{1,3}(?:[.,][0-9]+)?(?:e-[0-9]+)?) ?°? ?([NSEW]?)")
 
 
@@ -85,6 +86,8 @@ def read_degrees(texts: Sequence[str], name: str, most: int, warn: Warn) -> list
 
 def degrees(text: str, most: int) -> float | None:
     """Such as -122.3, "122,3" or "122.3° W"."""
+    if len(text) <= 15 and _PLAIN_DEGREES.fullmatch(text):
+        return float(text) if abs(float(text)) <= most else None
     found = _DEGREES.fullmatch(text)
     if found is None:
         return None

@@ -11,7 +11,7 @@ from app.sheets.delimited import not_a_spreadsheet, read_delimited
 from app.sheets.grid import too_many_projects
 from app.sheets.headers import Role, is_cost
 from app.sheets.table import Table, find_table
-from app.sheets.totals import sure_projects
+from app.sheets.totals import surely_exceeds
 
 _OTHER_KINDS = {
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"RIFF", b"II*\0", b"MM\0*"): "a picture",
@@ -44,7 +44,7 @@ def read_table(content: bytes, options: FileOptions | None = None) -> Table:
     else:
         raise InputError("Only a workbook has sheets, and this is a text file. Name no sheet.")
     # The exact count waits for the columns' roles, but most lists need not.
-    if len(table.rows) > limits.PROJECTS and sure_projects(table) > limits.PROJECTS:
+    if len(table.rows) > limits.PROJECTS and surely_exceeds(table, limits.PROJECTS):
         raise too_many_projects()
     return table
 

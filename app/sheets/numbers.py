@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from babel.numbers import get_currency_precision, is_currency
@@ -22,6 +23,7 @@ _PARTS = re.compile(
 )
 _DASH = re.compile(rf"\(? ?({_SYMBOL})? ?\(?--?\)? ?({_SYMBOL})? ?\)?")
 _THREE_DECIMALS = r"\D*[1-9]\d{0,2}\.\d{3}\W*"
+_LONGEST = 120
 _SIZES = {"k": 3, "t": 3, "m": 6, "b": 9, "mrd": 9}
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
 # Not Unicode's own folding, which would make a digit of the footnote mark in "450¹".
@@ -75,13 +77,16 @@ def is_number(text: str) -> bool:
 
 def read_cell(text: str, *, money: bool = False) -> Reading | None:
     """Outside `money`, "500 m" may be metres, so only a capital M means millions."""
+    return _read_short(text, money) if len(text) <= _LONGEST else None
+
+
+@lru_cache(2**14)  # Each step of the wizard looks at the same samples.
+def _read_short(text: str, money: bool) -> Reading | None:
     if plain := _PLAIN.fullmatch(text):
         if plain[1] is None:
             return Reading(text, text)
         if len(plain[1]) != 3:
             return Reading(text, None)
-    if len(text) > 60:
-        return None
     text = _DECORATION.sub("", " ".join(text.translate(_TYPOGRAPHY).split()))
     if dash := _DASH.fullmatch(text):
         unit = dash[1] or dash[2] or ""

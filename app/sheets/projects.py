@@ -164,7 +164,8 @@ class _Reader:
         longitudes = facts.read_degrees(
             self._texts(Role.LONGITUDE), "longitude", 180, self._caution
         )
-        impacts = list(zip(*(column.values for column in self.impacts), strict=True))
+        columns = ([impact or 0.0 for impact in column.values] for column in self.impacts)
+        impacts = list(zip(*columns, strict=True))
         return tuple(
             Project(
                 id=ids[n],
@@ -172,7 +173,7 @@ class _Reader:
                 description=descriptions[n],
                 cost=costs[n],
                 group=group,
-                impacts=tuple([impact or 0.0 for impact in impacts[p]]),
+                impacts=impacts[p],
                 attributes={key: texts[p] for key, texts in attributes.items() if texts[p]},
                 latitude=latitudes[n],
                 longitude=longitudes[n],

@@ -28,9 +28,13 @@ def digits_of(cells: Sequence[Cell]) -> list[str]:
 
 
 def template(shape: str, value: str | None) -> tuple[str, str] | None:
-    """What goes before and after a cell's digits to make its value, given the shape's own value."""
+    """What goes before and after a cell's digits to make its value, given the shape's own value.
+
+    None unless it has at most 15 plain digits, which need no rounding, and no exponent.
+    """
     digits = [char for char in shape if char.isdecimal()]
-    if value is None or not digits or not set(digits) <= {"0", "1"} or _IRREGULAR.search(shape):
+    is_plain = 0 < len(digits) <= 15 and set(digits) <= {"0", "1"} and not _IRREGULAR.search(shape)
+    if value is None or not is_plain:
         return None
     sign, _, exponent = Decimal(value).as_tuple()
     return "-" * sign, f"e{exponent}" if exponent else ""

@@ -12,7 +12,8 @@ from app.sheets.header_rows import find_heading, later_headings
 from app.sheets.headers import same_header, split_tag
 from app.sheets.numbers import is_blank
 
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS = 500
+_FEW_VALUES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,18 +58,30 @@ class Table:
         return ", ".join(f"“{excerpt(self.headers[column])}”" for column in columns)
 
     def cells(self, column: int) -> list[Cell]:
-        return [cells[column] for _, cells in self.rows]
+        return [row[column] for row in self._cells]
 
     def texts(self, column: int) -> list[str]:
-        return list(map(text_of, self.cells(column)))
+        return [cell if isinstance(cell, str) else text_of(cell) for cell in self.cells(column)]
 
     @cached_property
     def samples(self) -> list[list[str]]:
-        """For each column, the values that are not blank in rows from all over the table."""
-        own = [row for row in self.rows if row.number not in self.foreign] or list(self.rows)
-        rows = own[:: len(own) // _SAMPLE_ROWS + 1]
-        columns = zip(*(row.cells for row in rows), strict=True)
-        return [[text for text in map(text_of, cells) if not is_blank(text)] for cells in columns]
+        """For each column, values from all over the table, less the blanks.
+
+        A column with few distinct values has them all here, so that no rare label is missed.
+        """
+        rows = [row.cells for row in self.rows if row.number not in self.foreign] or self._cells
+        spread, samples = rows[:: len(rows) // _SAMPLE_ROWS + 1], []
+        for column in range(len(self.headers)):
+            cells = [row[column] for row in spread]
+            if len(spread) < len(rows) and len(seen := set(cells)) <= _FEW_VALUES:
+                every = dict.fromkeys([row[column] for row in rows])
+                cells += [cell for cell in every if cell not in seen][:_FEW_VALUES]
+            samples.append([text for text in map(text_of, cells) if not is_blank(text)])
+        return samples
+
+    @cached_property
+    def _cells(self) -> list[tuple[Cell, ...]]:
+        return [row.cells for row in self.rows]
 
 
 def bare_header(header: str) -> str:

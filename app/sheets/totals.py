@@ -20,6 +20,7 @@ from app.sheets.table import Table
 
 _STEM = re.compile("tota|sum|som|gesamt|razem|overall")
 """In every one of the words, and much quicker to look for."""
+_HINT = re.compile(f"{_STEM.pattern}|all projects|av|me[ad]|count|m[ia][nx]")
 _WORD = (
     r"(grand ?|sub[- ]?|sous-)?(totals?|totale|totaal|totalt|totaux)|sum|summ?a|somme|razem"
     r"|(ins)?gesamt(summe|kosten)?|(zwischen)?summe|overall"
@@ -61,11 +62,13 @@ class Sorted(NamedTuple):
     """The position of the largest total, if the projects do not add up to it."""
 
 
-def sure_projects(table: Table) -> int:
-    """How many rows are projects whichever column turns out to be which."""
-    full = (row.cells for row in table.rows if row.filled > 1)
+def surely_exceeds(table: Table, most: int) -> bool:
+    """Whether it has more projects than this, whichever column turns out to be which."""
+    sizes = [row.filled for row in table.rows]
+    usual = max(2, sorted(sizes)[len(sizes) // 10])
+    full = [row.cells for row, size in zip(table.rows, sizes, strict=True) if size >= usual]
     texts = (" ".join([cell for cell in cells if isinstance(cell, str)]) for cells in full)
-    return sum(not _STEM.search(text.lower()) for text in texts)
+    return len(full) > most and sum(not _STEM.search(text.lower()) for text in texts) > most
 
 
 def sort_rows(
@@ -107,7 +110,14 @@ class _Rows:
         """The rows that say they are the total of everything."""
         self.kinds: list[Kind] = []
         statistics, previous = [], table.header_row
+        identities = zip(*map(table.texts, self.identity), strict=True) if self.identity else None
         for position, row in enumerate(table.rows):
+            own = next(identities) if identities else ("",)
+            is_whole = all(own) and not self.unscored[position] and self.costs[position]
+            if is_whole and not _HINT.search(f"{' '.join(own)} {row.cells[0]}".lower()):
+                self.kinds.append(Kind.PROJECT)  # As nearly every row is, so this is kept quick.
+                previous = row.number
+                continue
             follows = self.kinds[-1:] == [Kind.PROJECT] and row.number == previous + 1
             labels = self._labels(row)
             is_statistic = _STATISTIC.fullmatch(labels[0])

@@ -64,31 +64,31 @@ class _Column:
         return Reading(text := text_of(cell), text)
 
     def read(
-        self, number: Callable[[str, bool], _Value], other: Callable[[Cell], _Value | None]
+        self, quick: list[_Value | None], careful: Callable[[Cell], _Value | None]
     ) -> Values[_Value]:
-        """`number` takes a value and whether it is sized. `other` takes any other cell."""
-        usual: dict[str, tuple[str, str, bool]] = {}
-        for shape, reading in self.readings.items():
-            parts = template(shape, self._value(reading))
-            if parts and (reading.unit or self.unit != "%") and self._fits(reading):
-                usual[shape] = parts[0], parts[1], reading.sized
-        values: list[_Value | None] = [None] * len(self.cells)
-        problems, others = {}, dict[Cell, _Value | None]()
-        rows = zip(self.cells, self.shapes, digits_of(self.cells), strict=True)
-        for position, (cell, shape, digits) in enumerate(rows):
+        """`careful` reads each cell that `quick` has no value for."""
+        problems, known = {}, dict[Cell, _Value | None]()
+        for position in [position for position, value in enumerate(quick) if value is None]:
+            cell = self.cells[position]
             try:
-                if shape not in usual:
-                    values[position] = others[cell] = (
-                        others[cell] if cell in others else other(cell)
-                    )
-                elif digits:
-                    sign, power, sized = usual[shape]
-                    values[position] = number(f"{sign}{digits}{power}", sized)
-                else:
-                    values[position] = number(f"{cell:.15g}", False)
+                quick[position] = known[cell] = known[cell] if cell in known else careful(cell)
             except _ProblemError as error:
                 problems[position] = str(error).replace("{cell}", excerpt(text_of(cell)), 1)
-        return Values(values, problems, self.unit, self.sized)
+        return Values(quick, problems, self.unit, self.sized)
+
+    def plain_values(self) -> list[str]:
+        """Each cell's value, if it is short, has no size and fits the column. Otherwise ""."""
+        around = {}
+        for shape, reading in self.readings.items():
+            fits = (reading.unit or self.unit != "%") and self._fits(reading)
+            if fits and not reading.sized and (parts := template(shape, self._value(reading))):
+                around[shape] = parts
+        return [
+            parts[0] + (digits or f"{cell:.15g}") + parts[1] if (parts := around.get(shape)) else ""
+            for cell, shape, digits in zip(
+                self.cells, self.shapes, digits_of(self.cells), strict=True
+            )
+        ]
 
     def checked(self, cell: Cell, reading: Reading | None) -> str:
         """The cell's value."""
@@ -135,37 +135,31 @@ def _is_share(reading: Reading) -> bool:
 
 def read_costs(table: Table, use: Use, mark: Mark) -> Values[Decimal]:
     """In currency units."""
-    column = _Column(table, use, mark)
+    column, scale = _Column(table, use, mark), use.scale or 1
 
-    def number(value: str, sized: bool) -> Decimal:
-        amount = Decimal(value) * (1 if sized else use.scale or 1)
-        if not is_amount(amount):
-            if amount.is_signed():
-                raise _ProblemError("“{cell}” is negative. Enter a cost of 0 or more.")
-            raise _ProblemError(f"“{{cell}}” is too large. Enter at most {limits.MONEY:,}.")
-        return amount
-
-    def other(cell: Cell) -> Decimal:
+    def careful(cell: Cell) -> Decimal:
         if is_blank(text_of(cell)):
             raise _ProblemError(
                 "The cost is missing. Enter one, or leave the row out if it is not a project."
             )
         reading = column.reading(cell)
-        return number(column.checked(cell, reading), reading is not None and reading.sized)
+        amount = Decimal(column.checked(cell, reading)) * (
+            1 if reading and reading.sized else scale
+        )
+        if is_amount(amount):
+            return amount
+        if amount.is_signed():
+            raise _ProblemError("“{cell}” is negative. Enter a cost of 0 or more.")
+        raise _ProblemError(f"“{{cell}}” is too large. Enter at most {limits.MONEY:,}.")
 
-    return column.read(number, other)
+    amounts = (Decimal(value or -1) * scale for value in column.plain_values())
+    return column.read([amount if is_amount(amount) else None for amount in amounts], careful)
 
 
 def read_impacts(table: Table, use: Use, mark: Mark) -> Values[float]:
     column = _Column(table, use, mark)
 
-    def number(value: str, _sized: bool = False) -> float:
-        impact = rounded_impact(value)
-        if not abs(impact) <= limits.IMPACT:
-            raise _ProblemError("“{cell}” is too large. Use a larger unit.")
-        return impact
-
-    def other(cell: Cell) -> float | None:
+    def careful(cell: Cell) -> float | None:
         text, reading = text_of(cell), column.reading(cell)
         if use.direction is Direction.REVERSED and (is_blank(text) or (reading and reading.dash)):
             raise _ProblemError(
@@ -175,6 +169,10 @@ def read_impacts(table: Table, use: Use, mark: Mark) -> Values[float]:
             return None
         if reading is None and folded(text) in use.labels:
             return use.labels[folded(text)]
-        return number(column.checked(cell, reading))
+        impact = rounded_impact(column.checked(cell, reading))
+        if not abs(impact) <= limits.IMPACT:
+            raise _ProblemError("“{cell}” is too large. Use a larger unit.")
+        return impact
 
-    return column.read(number, other)
+    impacts, most = [float(value or "nan") for value in column.plain_values()], limits.IMPACT
+    return column.read([impact if -most <= impact <= most else None for impact in impacts], careful)

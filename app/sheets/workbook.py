@@ -1,7 +1,7 @@
 """Reads xlsx, xls and ods."""
 
 import io
-import json
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from app import limits
 from app.errors import InputError, excerpt
@@ -34,8 +34,9 @@ def read_sheets(content: bytes, wanted: str | None) -> Generator[Grid, None, Non
     rows: list[Row] = []
     with closing(_messages(content, wanted)) as messages:
         for kind, *values in messages:
-            if kind == "row":
-                add_row(rows, values[0], [v if type(v) is float else _cell(v) for v in values[1]])
+            if kind == "rows":
+                for number, cells in values[0]:
+                    add_row(rows, number, [c if type(c) is float else _cell(c) for c in cells])
             elif kind == "names":
                 names = [cleaned(name) for name in values[0]]
             elif kind == "sheet":
@@ -91,22 +92,28 @@ def _messages(content: bytes, wanted: str | None) -> Generator[list[Any], None, 
             deadline = threading.Timer(_SECONDS, process.kill)
             deadline.start()
             try:
-                size = 0
-                for line in process.stdout or ():
-                    # One long text, shared by many cells, is small in the file and vast here.
-                    if (size := size + len(line)) > limits.UNPACKED_BYTES:
-                        raise _too_large()
-                    if line.endswith(b"\n"):
-                        yield json.loads(line.decode())
+                yield from _unpacked(process.stdout or io.BytesIO())
             finally:
                 deadline.cancel()
                 process.kill()
 
 
-def _cell(value: str | float | bool) -> Cell:
+def _unpacked(stream: IO[bytes]) -> Iterator[list[Any]]:
+    total = 0
+    while size := int.from_bytes(stream.read(8)):
+        # One long text, shared by many cells, is small in the file and vast here.
+        if (total := total + size) > limits.UNPACKED_BYTES:
+            raise _too_large()
+        if len(packed := stream.read(size)) == size:
+            yield pickle.loads(packed)
+
+
+def _cell(value: object) -> Cell:
     if isinstance(value, str):
         return value and cleaned(value).strip()
-    return str(value).upper() if isinstance(value, bool) else float(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    return float(value) if isinstance(value, int) else str(value).removesuffix(" 00:00:00")
 
 
 def _fill_merged(

@@ -1,4 +1,4 @@
-"""A script: a workbook on stdin, its cells on stdout as lines of JSON.
+"""A script: a workbook on stdin, its cells on stdout as pickled messages, each after its length.
 
 The reader holds a sheet as a full rectangle, and aborts its process if that does not fit. Two
 cells in far corners of a 2 kB file are enough. So it runs apart from the server, under a cap on
@@ -6,27 +6,21 @@ memory, and imports nothing of `app`.
 """
 
 import contextlib
-import datetime
 import io
-import json
+import itertools
+import pickle
 import sys
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 _MEMORY_BYTES = 1_500_000_000
+_ROWS_AT_ONCE = 200
 
 
 def _say(*message: object) -> None:
-    sys.stdout.write(_ENCODER.encode(message) + "\n")
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        value = value.date()
-    return str(value)
-
-
-_ENCODER = json.JSONEncoder(default=_as_text, check_circular=False)
+    packed = pickle.dumps(message)
+    sys.stdout.buffer.write(len(packed).to_bytes(8) + packed)
+    sys.stdout.buffer.flush()  # What was said counts, even if the next sheet is the end of us.
 
 
 def main(wanted: list[str]) -> None:
@@ -41,12 +35,12 @@ def main(wanted: list[str]) -> None:
     for name in (sheet.name for sheet in sheets):
         if wanted and "".join(name.casefold().split()) != "".join(wanted[0].casefold().split()):
             continue
-        sys.stdout.flush()  # What was said so far counts, even if this sheet is the end of us.
         sheet = workbook.get_sheet_by_name(name)
         indent = [""] * (sheet.start[1] if sheet.start else 0)
-        for number, cells in enumerate(sheet.iter_rows(), 1):
-            if cells.count("") < len(cells):
-                _say("row", number, [*indent, *cells])
+        numbered = enumerate(sheet.iter_rows(), 1)
+        rows = ((n, [*indent, *cells]) for n, cells in numbered if cells.count("") < len(cells))
+        while batch := list(itertools.islice(rows, _ROWS_AT_ONCE)):
+            _say("rows", batch)
         _say("sheet", name, sheet.merged_cell_ranges or [])
     return _say("end")
 

@@ -192,3 +192,8 @@ def test_columns_that_add_up_to_the_cost_are_not_criteria():
 def test_one_stray_word_does_not_hide_a_graded_column():
     listed = read("Cost,Safety\n1,High\n1,Low\n1,TBD\n")
     assert ([p.impacts for p in listed.projects], len(listed.bad_rows)) == ([(100,), (0,)], 1)
+
+
+def test_a_rare_label_in_a_long_list_gets_its_number():
+    listed = read("Cost,Safety\n1,Low\n1,Medium\n" + "1,Low\n1,High\n" * 3000)
+    assert (listed.projects[1].impacts, listed.bad_rows) == ((50,), [])

@@ -3,8 +3,10 @@
 import csv
 import io
 import zipfile
+from datetime import date
 
 import pytest
+import xlsxwriter
 from PIL import Image
 
 from app import limits
@@ -110,6 +112,18 @@ def test_a_workbooks_own_numbers_are_never_in_doubt():
     rows = [[], [None, "Name", "Cost", "Jobs"], [None, "A", 1.25, 1.234], [None, "B", "2,5", "0,5"]]
     listed = read(xlsx(List=rows))
     assert (lines(listed), listed.row_numbers) == ([("A", 125, 1.234), ("B", 250, 0.5)], [3, 4])
+
+
+def test_dates_and_truths_in_a_workbook_are_text():
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"default_date_format": "m/d/yy"}) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row("A1", ["Name", "Cost", "Jobs", "Start", "Ready"])
+        sheet.write_row("A2", ["Dam", 5, 6, date(2028, 3, 1), True])
+    assert read(stream.getvalue()).projects[0].attributes == {
+        "Start": "2028-03-01",
+        "Ready": "TRUE",
+    }
 
 
 def test_a_formulas_error_in_a_workbook_is_reported():
