@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from app import limits
 from app.errors import excerpt
 from app.money import is_amount
@@ -174,5 +176,13 @@ def read_impacts(table: Table, use: Use, mark: Mark) -> Values[float]:
             raise _ProblemError("“{cell}” is too large. Use a larger unit.")
         return impact
 
-    impacts, most = [float(value or "nan") for value in column.plain_values()], limits.IMPACT
-    return column.read([impact if -most <= impact <= most else None for impact in impacts], careful)
+    if column.unit != "%" and all(type(cell) is float or not cell for cell in column.cells[:50]):
+        # A workbook's own numbers need no reading, and few of them need rounding.
+        impacts = np.array([cell if type(cell) is float else np.nan for cell in column.cells])
+        impacts[~(abs(impacts) < 1e9)] = np.nan
+        long = np.flatnonzero(impacts.round(6) != impacts)
+        impacts[long] = [rounded_impact(repr(impact)) for impact in impacts[long].tolist()]
+    else:
+        impacts = np.array([float(value or "nan") for value in column.plain_values()])
+    most = limits.IMPACT
+    return column.read([x if -most <= x <= most else None for x in impacts.tolist()], careful)

@@ -18,6 +18,8 @@ from app.web.planner.guard import guard
 from app.web.planner.importer import Importer
 from app.web.services import Services
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     services = Services(settings or load_settings())
@@ -27,7 +29,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         with closing(services.database) as database:
             database.migrate()
             warm_up()
-            gc.freeze()  # Or each full collection would walk the compiler's many objects again.
+            # Or collections would walk the compiler's objects, and a long list's, again and again.
+            gc.freeze()
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
             yield
             gc.unfreeze()
 

@@ -114,6 +114,12 @@ def test_a_workbooks_own_numbers_are_never_in_doubt():
     assert (lines(listed), listed.row_numbers) == ([("A", 125, 1.234), ("B", 250, 0.5)], [3, 4])
 
 
+def test_a_workbooks_numbers_keep_fifteen_digits():
+    rows = [["Cost", "Jobs"], [1, 0.1 + 0.2], [1, 2 / 3], [1, 1e12 + 0.5], [1, "7"]]
+    impacts = [project.impacts[0] for project in read(xlsx(List=rows)).projects]
+    assert impacts == [0.3, 0.666666666666667, 1_000_000_000_000.5, 7]
+
+
 def test_dates_and_truths_in_a_workbook_are_text():
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"default_date_format": "m/d/yy"}) as workbook:

@@ -1,5 +1,6 @@
 """The wizard's third step: what would be saved, what would not, and saving it."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import sqlalchemy as sa
@@ -47,6 +48,15 @@ class Review:
 
     def changes(self, page: int) -> Window[Change]:
         return page_of(self.found.changes if self.found else [], page, _CHANGES_PER_PAGE)
+
+    @property
+    def cost(self) -> int:
+        return sum(project.cost for project in self.listed.projects)
+
+    @property
+    def group_sizes(self) -> list[int]:
+        projects = self.version.projects if self.version else ()
+        return [size for size in Counter(p.group for p in projects if p.group).values() if size > 1]
 
     @property
     def attributes(self) -> list[str]:
