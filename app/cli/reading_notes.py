@@ -31,7 +31,7 @@ def note_file(table: Table) -> None:
     if others := [f"“{excerpt(name)}”" for name in grid.sheets if name != grid.sheet]:
         _line("Sheet", f"{excerpt(grid.sheet)} (choose with --sheet: {', '.join(others)})")
     if grid.encoding:
-        _line("Encoding", f"{grid.encoding}, as it is not sound UTF-8 (choose with --encoding)")
+        _line("Encoding", f"unclear, so read as {grid.encoding} (choose with --encoding)")
     if table.titles:
         _line("Headers", f"row {table.header_row} (choose with --header-row)")
 
