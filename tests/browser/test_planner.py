@@ -127,9 +127,10 @@ def test_back_does_not_put_old_values_over_a_colleagues(planner, site):
     assert asked == ["beforeunload"]
 
 
-def test_a_file_that_is_too_large_is_refused_before_it_is_sent(planner):
+def test_a_file_that_is_too_large_is_refused_before_it_is_sent(planner, tmp_path):
     page = planner("/admin/new")
-    file = {"name": "big.csv", "mimeType": "text/csv", "buffer": b"1" * (limits.FILE_BYTES + 1)}
+    file = tmp_path / "big.csv"
+    file.write_bytes(b"1" * (limits.FILE_BYTES + 1))
     page.get_by_label("Spreadsheet").set_input_files(file)
     assert "larger than 20 MB" in page.get_by_label("Spreadsheet").evaluate(
         "e => e.validationMessage"

@@ -11,6 +11,8 @@ from tests.sheets.test_files import archive, picture
 
 LIST = "Name,Cost,Jobs,Homes\nBridge,60,5,1\nTrail,30,2,4\nClinic,50,3,3\n"
 ABOUT = {"title": "Works", "budget": "100"}
+# For slow tests that are about the file, and not about the database.
+on_one_database = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 
 def publish(review, changes=()):
@@ -32,6 +34,7 @@ def works(admin):
 
 
 @pytest.mark.parametrize("number", range(5))
+@on_one_database
 def test_each_agencys_list_is_published_and_gives_its_known_score(admin, client, number):
     case = agency_case(number)
     page = upload(admin, shared_file(f"agency/{case['file']}").read_bytes(), case["file"])
@@ -86,6 +89,7 @@ def test_a_corrected_file_keeps_the_columns(admin, client):
     ]
 
 
+@on_one_database
 def test_several_costs_and_a_doubtful_decimal_mark_are_questions(admin, client):
     page = upload(admin, "Name;Total cost;Request;Jobs\nA;9;1.200;1\n").press(
         "Check the rows", ABOUT
@@ -100,6 +104,7 @@ def test_several_costs_and_a_doubtful_decimal_mark_are_questions(admin, client):
     assert (project["cost"], project["attributes"]) == (1200, {"Total cost": "9"})
 
 
+@on_one_database
 def test_the_sheet_the_alphabet_and_the_header_row_can_be_chosen(admin):
     header = ["Name", "Cost", "Jobs"]
     page = upload(admin, xlsx(Empty=[], Old=[header, ["Dam", 1, 2]], New=[header, ["Ferry", 1, 2]]))
@@ -112,6 +117,7 @@ def test_the_sheet_the_alphabet_and_the_header_row_can_be_chosen(admin):
     assert ("Пляж" in page.text, list(roles_by_header(page))) == (True, ["What", "Ask", "Gain"])
 
 
+@on_one_database
 def test_what_is_legal_but_suspicious_is_warned_of(admin):
     page = upload(admin, "ID,Name,Cost,Jobs,Homes\n1,A,0,1,5\n1,a,9,2,5\n2,B,8,3,5\n")
     text = page.press("Check the rows", ABOUT).text
@@ -135,6 +141,7 @@ def test_what_is_legal_but_suspicious_is_warned_of(admin):
         (lambda: "Cost,Jobs\n" + "1,1\n" * (limits.PROJECTS + 1), "more than 50,000 projects"),
     ],
 )
+@on_one_database
 def test_a_file_that_cannot_be_used_is_refused_and_nothing_is_saved(admin, database, make, reason):
     page = upload(admin, make(), "list.xlsx")
     assert (page.status, reason in page.text, stored(database)) == (422, True, (1, 0))
@@ -194,6 +201,7 @@ def test_an_ignored_column_stays_ignored_after_a_file_without_it(admin):
     assert upload(admin, private, at=f"{works}/upload").value("role.3") == "ignore"
 
 
+@on_one_database
 def test_no_kind_of_difference_hides_in_a_long_list(admin):
     def listed(cost, description):
         rows = (f"{n},P{n},{description if n == 299 else ''},{cost},{n}\n" for n in range(300))
@@ -207,6 +215,7 @@ def test_no_kind_of_difference_hides_in_a_long_list(admin):
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 @pytest.mark.parametrize("file", ["streets.xlsx", "va_smart_scale.csv"])
+@on_one_database
 def test_an_export_uploads_again_with_no_difference(admin, form, file):
     if file == "streets.xlsx":
         content, answers, boxes = FIXTURES / file, {"scale.4": "thousands"}, {"leave_out": "on"}
