@@ -1,10 +1,12 @@
 """Money is an integer of minor units (cents) everywhere but at the edges."""
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
 from babel.numbers import get_currency_precision
 
 from app import limits
+from app.errors import InputError
 
 
 def is_amount(amount: Decimal) -> bool:
@@ -28,6 +30,13 @@ def to_units(minor: int, currency: str) -> Decimal:
 def written(minor: int, currency: str) -> str:
     """Exact, without a symbol: "1,200,000.50"."""
     return f"{to_units(minor, currency):,}"
+
+
+def check_total(costs: Iterable[int], currency: str) -> None:
+    if to_units(sum(costs), currency) > limits.MONEY:
+        raise InputError(
+            "The costs add up to more than %(most)s. Check their unit.", most=f"{limits.MONEY:,}"
+        )
 
 
 def to_json(minor: int, currency: str) -> int | float:

@@ -1,6 +1,5 @@
 """Turns the flags of `weighpoint solve` into a use for each column, and guesses the rest."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from app.errors import InputError, excerpt
 from app.scoring import Direction
 from app.sheets.columns import Mark, Use, guess_alone, guess_uses
 from app.sheets.headers import Role
-from app.sheets.numbers import is_blank, read_cell, read_impact, read_number
+from app.sheets.numbers import is_blank, read_cell, read_impact, read_weight
 from app.sheets.questions import settle
 from app.sheets.table import Table
 from app.text import folded
@@ -92,15 +91,15 @@ def choose(table: Table, flags: ColumnFlags) -> Chosen:
     return chosen
 
 
-def read_weight(text: str, flag: str) -> float:
-    weight = read_number(text)
-    if weight is None or not 0 <= float(weight) < math.inf:
+def checked_weight(text: str, flag: str) -> float:
+    weight = read_weight(text)
+    if weight is None:
         raise InputError(
             "%(flag)s: “%(text)s” is not a weight. Give a number, zero or more.",
             flag=flag,
             text=excerpt(text),
         )
-    return float(weight)
+    return weight
 
 
 def _words_by_header(table: Table) -> dict[str, set[str]]:
@@ -117,7 +116,7 @@ def _named_weights(table: Table, criteria: Sequence[str]) -> dict[str, float]:
         name, weight = text, 1.0
         if "=" in text and text not in table.headers:
             name, _, number = text.rpartition("=")
-            weight = read_weight(number, f"--criterion {excerpt(name)}")
+            weight = checked_weight(number, f"--criterion {excerpt(name)}")
         weights[table.headers[table.column(name)]] = weight
     if len(weights) < len(criteria):
         raise InputError("A column is named as a criterion twice. Name each only once.")

@@ -7,7 +7,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from app.errors import excerpt
-from app.money import to_units
+from app.money import written
 from app.programs.prepared import Package
 from app.programs.version import Version
 from app.scoring import Floats
@@ -15,7 +15,7 @@ from app.scoring import Floats
 
 def print_package(version: Version, package: Package, scores: Floats) -> None:
     def amount(minor: int) -> str:
-        return f"{to_units(minor, version.currency):,}"
+        return written(minor, version.currency)
 
     table = Table(
         Column("Id", no_wrap=True),

@@ -9,14 +9,13 @@ import typer
 
 from app import limits
 from app.cli import reading_notes
-from app.cli.column_flags import ColumnFlags, choose, read_weight
+from app.cli.column_flags import ColumnFlags, checked_weight, choose
 from app.cli.notes import warm_up_solver
 from app.cli.package_table import print_package
 from app.errors import InputError
 from app.money import to_minor
 from app.programs.checks import cautions
 from app.programs.prepared import Prepared
-from app.programs.version import Version
 from app.scoring import Direction, Normalization
 from app.sheets.columns import SCALES, Mark
 from app.sheets.files import FileOptions, read_table
@@ -104,15 +103,7 @@ def solve(
     order_weights = None if owa is None else _order_weights(owa, len(chosen.weights))
     listed = read_projects(table, chosen.uses, chosen.marks, _CURRENCY)
     reading_notes.note_rows(table, listed, skip_bad_rows=skip_bad_rows)
-    version = Version(
-        currency=_CURRENCY,
-        criteria=listed.criteria,
-        projects=listed.projects,
-        budgets=(money,),
-        starting_budget=money,
-        normalization=normalize,
-        owa=order_weights,
-    )
+    version = listed.as_version(_CURRENCY, money, normalization=normalize, owa=order_weights)
     reading_notes.note_cautions(listed, [*listed.cautions, *cautions(version)])
 
     prepared = Prepared(version)
@@ -136,7 +127,7 @@ def _contents(file: Path) -> bytes:
 
 
 def _order_weights(text: str, count: int) -> tuple[float, ...]:
-    weights = tuple(read_weight(part, "--owa") for part in text.split(","))
+    weights = tuple(checked_weight(part, "--owa") for part in text.split(","))
     if len(weights) != count or not any(weights):
         raise InputError(
             "--owa needs %(count)s weights, one for each criterion, and not all zero.", count=count

@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from app.errors import InputError, excerpt
-from app.money import to_units
+from app.money import to_units, written
 from app.programs.prepared import Mask, Prepared
 from app.programs.version import Version
 
@@ -100,7 +100,7 @@ def checked_selection(prepared: Prepared, ids: Iterable[str], budget: int) -> Ma
         raise InputError(
             "These projects cost %(excess)s %(currency)s more than the budget. Remove some.",
             field=field,
-            excess=f"{to_units(excess, version.currency):,}",
+            excess=written(excess, version.currency),
             currency=version.currency,
         )
     return funded

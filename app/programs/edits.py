@@ -8,7 +8,7 @@ from typing import Any
 
 from app import limits
 from app.errors import InputError, excerpt
-from app.money import to_minor, to_units
+from app.money import check_total, to_minor, to_units
 from app.programs.version import Criterion, Project, Version
 from app.text import folded
 
@@ -22,10 +22,7 @@ def changed(version: Version, **fields: object) -> Version:
         raise InputError(
             "A program can have at most %(most)s projects.", most=f"{limits.PROJECTS:,}"
         )
-    if to_units(sum(project.cost for project in projects), merged["currency"]) > limits.MONEY:
-        raise InputError(
-            "The costs add up to more than %(most)s. Check their unit.", most=f"{limits.MONEY:,}"
-        )
+    check_total((project.cost for project in projects), merged["currency"])
     if not any(criterion.weight for criterion in merged["criteria"]):
         raise InputError("Keep at least one criterion with a starting weight above zero.")
     return Version(**merged)

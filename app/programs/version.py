@@ -55,7 +55,7 @@ class Project:
 
 
 class Version(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = _STRICT | ConfigDict(frozen=True)
 
     currency: str = "USD"
     criteria: tuple[Criterion, ...] = Field(min_length=1, max_length=limits.CRITERIA)

@@ -141,7 +141,7 @@ def _is_surely_the_cost(table: Table, cost: int, others: Sequence[int]) -> bool:
 
     def typical(column: int) -> float:
         readings = filter(None, map(read_cell, table.samples[column][:50]))
-        return statistics.median([float(r.point or r.comma or 0) for r in readings] or [0])
+        return statistics.median([r.rough for r in readings] or [0])
 
     totals = (column for column in others if headers.may_be_cost(table.headers[column]))
     has_rival = any(typical(column) >= max(typical(cost), 1000) for column in totals)

@@ -1,5 +1,6 @@
 """Reads one cell as an exact number, in each way that it could be meant."""
 
+import math
 import re
 from decimal import Decimal
 from functools import lru_cache
@@ -11,6 +12,7 @@ from app import limits
 from app.errors import InputError, excerpt
 from app.money import is_amount
 from app.programs.version import rounded_impact
+from app.text import one_line
 
 _PLAIN = re.compile(r"-?[0-9]+(?:\.([0-9]+))?")
 _SYMBOL = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₪₱₺₽₫฿₦₴]|[A-Z]{3}(?![A-Za-z])|kr\.?|Fr\.|zł|Kč)"
@@ -58,6 +60,15 @@ class Reading(NamedTuple):
     dash: bool = False
     """An accountant's zero."""
 
+    @property
+    def rough(self) -> float:
+        """Its value before the decimal mark is settled. Good for guesses only."""
+        return float(self.point or self.comma or 0)
+
+    @property
+    def is_number(self) -> bool:
+        return self.unit in ("", "%") or is_money(self.unit)
+
 
 def is_blank(text: str) -> bool:
     return text.lower() in _BLANKS
@@ -72,7 +83,7 @@ def is_money(unit: str) -> bool:
 def is_number(text: str) -> bool:
     """Whether it plainly is one. "12 jobs" might be, and "12 Main" is not."""
     reading = read_cell(text)
-    return reading is not None and (reading.unit in ("", "%") or is_money(reading.unit))
+    return reading is not None and reading.is_number
 
 
 def read_cell(text: str, *, money: bool = False) -> Reading | None:
@@ -87,7 +98,7 @@ def _read_short(text: str, money: bool) -> Reading | None:
             return Reading(text, text)
         if len(plain[1]) != 3:
             return Reading(text, None)
-    text = _DECORATION.sub("", " ".join(text.translate(_TYPOGRAPHY).split()))
+    text = _DECORATION.sub("", one_line(text.translate(_TYPOGRAPHY)))
     if dash := _DASH.fullmatch(text):
         unit = dash[1] or dash[2] or ""
         return Reading("0", "0", unit, dash=True) if not unit or is_money(unit) else None
@@ -123,9 +134,7 @@ def _value(notation: re.Pattern[str], digits: str, sign: str, power: int) -> str
 def read_number(text: str) -> Decimal | None:
     """A number that someone typed, such as -12.5, 3e9, $1,200,000 or 2.5M. None for the rest."""
     reading = read_cell(text.strip(), money=True)
-    if reading is None or reading.point is None or reading.dash:
-        return None
-    if reading.unit not in ("", "%") and not is_money(reading.unit):
+    if reading is None or reading.point is None or reading.dash or not reading.is_number:
         return None
     return Decimal(reading.point)
 
@@ -146,6 +155,12 @@ def read_amount(text: str, currency: str) -> Decimal:
             most=f"{limits.MONEY:,}",
         )
     return amount
+
+
+def read_weight(text: str) -> float | None:
+    """A weight that someone typed, if it is one."""
+    number = read_number(text)
+    return float(number) if number is not None and 0 <= float(number) < math.inf else None
 
 
 def read_impact(text: str) -> float | None:

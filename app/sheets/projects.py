@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app import limits
-from app.errors import InputError, excerpt
-from app.money import to_minor, to_units, written
+from app.errors import excerpt
+from app.money import check_total, to_minor, to_units, written
 from app.programs.checks import Caution
-from app.programs.version import Criterion, Project, criterion_keys
+from app.programs.version import Criterion, Project, Version, criterion_keys
 from app.sheets import facts
 from app.sheets.columns import Mark, Use, by_role
 from app.sheets.grid import Row, too_many_projects
@@ -48,6 +48,16 @@ class ProjectList:
     cautions: list[Caution]
     roles: frozenset[Role]
     """Those that have a column."""
+
+    def as_version(self, currency: str, budget: int, **method: Any) -> Version:
+        return Version(
+            currency=currency,
+            criteria=self.criteria,
+            projects=self.projects,
+            budgets=(budget,),
+            starting_budget=budget,
+            **method,
+        )
 
 
 def read_projects(
@@ -199,11 +209,7 @@ class _Reader:
     def _minor_costs(self) -> list[int]:
         amounts = [self.costs.values[position] or Decimal(0) for position in self.kept]
         costs = [to_minor(amount, self.currency) for amount in amounts]
-        if to_units(sum(costs), self.currency) > limits.MONEY:
-            raise InputError(
-                "The costs add up to more than %(most)s. Check their unit.",
-                most=f"{limits.MONEY:,}",
-            )
+        check_total(costs, self.currency)
         self._caution(
             "Some costs have more decimal places than the currency, and are rounded.",
             [to_units(c, self.currency) != a for c, a in zip(costs, amounts, strict=True)],

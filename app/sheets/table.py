@@ -90,9 +90,9 @@ def bare_header(header: str) -> str:
 
 
 def find_table(grid: Grid, header_row: int | None = None) -> Table:
-    heading = find_heading(grid.rows, header_row) if grid.rows else None
-    if heading is None:
+    if not grid.rows:
         raise _no_projects()
+    heading = find_heading(grid.rows, header_row)
     later = dict(later_headings(heading))
     repeated = {row.number: row for row, is_same in later.items() if is_same}
     body, names = [row for row in heading.body if row.number not in repeated], heading.names

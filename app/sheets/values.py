@@ -132,7 +132,7 @@ class _Column:
 
 
 def _is_share(reading: Reading) -> bool:
-    return abs(float(reading.point or reading.comma or 0)) <= 1
+    return abs(reading.rough) <= 1
 
 
 def read_costs(table: Table, use: Use, mark: Mark) -> Values[Decimal]:

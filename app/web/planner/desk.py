@@ -17,6 +17,8 @@ from app.programs.difference import Change, Difference
 from app.programs.program import Phase, Program, State
 from app.programs.version import Version
 from app.programs.wording import corrections_between
+from app.sheets.columns import Use
+from app.sheets.uploads import uses_from_json
 from app.web.planner.guard import PlannerDep
 from app.web.rendering import render
 from app.web.services import LoadedVersion, Services, ServicesDep, no_program
@@ -52,6 +54,11 @@ class Desk:
     def response_count(self) -> int:
         with self.services.database.reading() as connection:
             return count_responses(connection, self.program)
+
+    def column_uses(self) -> list[Use]:
+        """Those of the last upload."""
+        with self.services.database.reading() as connection:
+            return uses_from_json(store.load_column_uses(connection, self.program))
 
     def page(self, template: str, status: int = 200, /, **context: object) -> HTMLResponse:
         return render(f"planner/{template}", status, planner=self.planner, desk=self, **context)

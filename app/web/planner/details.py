@@ -95,14 +95,13 @@ def _fields(program: Program) -> Fields:
 
 
 def _read(program: Program, form: Form) -> Program:
-    slug, zone = form.get("slug").lower(), form.get("time_zone")
+    slug = form.get("slug").lower()
     if not is_slug(slug):
         form.errors["slug"] = (
             f"Use up to {SLUG_CHARACTERS} letters from a to z and digits, with hyphens between"
             " words, like streets-2028."
         )
-    if zone not in time_zones():
-        form.errors["time_zone"], zone = "Choose one of the options.", "UTC"
+    zone = form.option("time_zone", time_zones(), "UTC")
     opens_at = form.read("opens_at", lambda text: _instant(text, zone, fold=0), None)
     closes_at = form.read("closes_at", lambda text: _instant(text, zone, fold=1), None)
     if opens_at and closes_at and closes_at <= opens_at:

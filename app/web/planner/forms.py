@@ -1,7 +1,7 @@
 """A posted form: its text, its errors, and what another planner saved in the meantime."""
 
 import json
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated, TypeAlias, TypeVar
@@ -99,6 +99,9 @@ class Form:
         except (ValueError, KeyError):
             self.errors[name] = "Choose one of the options."
             return otherwise
+
+    def option(self, name: str, options: Iterable[str], otherwise: str) -> str:
+        return self.choice(name, {option: option for option in options}.__getitem__, otherwise)
 
 
 @dataclass(frozen=True)

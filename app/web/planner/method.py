@@ -1,6 +1,5 @@
 """Edits the budgets, the method and the criteria."""
 
-import math
 import re
 
 from fastapi import APIRouter, Response
@@ -11,7 +10,7 @@ from app.money import written
 from app.programs import edits
 from app.programs.version import SLIDER_MAX, Criterion, Version
 from app.scoring import Direction, Normalization
-from app.sheets.numbers import read_number
+from app.sheets.numbers import read_weight
 from app.text import folded
 from app.web.page_form import read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
@@ -68,9 +67,7 @@ def _budget_editor(desk: Desk) -> Editor:
 
 
 def _with_budget(version: Version, form: Form) -> Version | None:
-    currency = form.get("currency")
-    if currency not in (version.currency, *currencies()):
-        form.errors["currency"], currency = "Choose one of the options.", version.currency
+    currency = form.option("currency", [version.currency, *currencies()], version.currency)
     start = form.read("budget", lambda text: read_budget(text, currency), 0)
     others = form.read("other_budgets", lambda text: _budgets(text, currency), set[int]())
     normalization = form.choice("normalization", Normalization, version.normalization)
@@ -96,9 +93,9 @@ def _budgets(text: str, currency: str) -> set[int]:
 
 
 def _order_weights(text: str, count: int) -> tuple[float, ...]:
-    numbers = [read_number(part) for part in re.split(r"[,;\s]+", text) if part]
-    weights = tuple(-1 if number is None else float(number) for number in numbers)
-    if len(weights) != count or not any(weights) or not all(0 <= w < math.inf for w in weights):
+    typed = [read_weight(part) for part in re.split(r"[,;\s]+", text) if part]
+    weights = tuple(weight for weight in typed if weight is not None)
+    if not len(typed) == len(weights) == count or not any(weights):
         raise InputError(
             "Enter %(count)s numbers, one for each criterion, with commas between them. None may"
             " be negative, and not all zero.",

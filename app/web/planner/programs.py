@@ -1,6 +1,6 @@
 """The list of programs, and one program's life: publishing, closing, copying, deleting."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from fastapi import APIRouter, Request, Response
@@ -12,7 +12,7 @@ from app.participation.responses import count_responses, counts_by_program, dele
 from app.programs import log, store
 from app.programs.checks import cautions
 from app.programs.choice import starting_choice
-from app.programs.program import Details, Phase, State, slug_for
+from app.programs.program import Phase, State, slug_for
 from app.sheets.uploads import uploads_of
 from app.text import counted, folded
 from app.web.page_form import query_string
@@ -75,8 +75,7 @@ def duplicate(desk: DeskDep) -> Response:
     """The copy is a draft with the latest version, and no responses or schedule."""
     program, version = desk.program, desk.version
     title = f"{program.title[: limits.TITLE_CHARACTERS - 7]} (copy)"
-    details = Details(**{field.name: getattr(program, field.name) for field in fields(Details)})
-    details = replace(details, title=title, state=State.DRAFT, opens_at=None, closes_at=None)
+    details = replace(program, title=title, state=State.DRAFT, opens_at=None, closes_at=None)
     with desk.services.database.writing() as connection:
         slug = store.free_slug(connection, slug_for(title))
         copy = store.add_program(connection, replace(details, slug=slug), version)

@@ -77,14 +77,7 @@ def make_review(bench: Bench) -> Review:
         return review
     if desk is None:
         budget = read_budget(upload.answers.budget, currency)
-        version = Version(
-            currency=currency,
-            criteria=listed.criteria,
-            projects=listed.projects,
-            budgets=(budget,),
-            starting_budget=budget,
-        )
-        return replace(review, version=version)
+        return replace(review, version=listed.as_version(currency, budget))
     version = edits.with_list(
         desk.version,
         listed.criteria,
@@ -108,9 +101,7 @@ def meanwhile(bench: Bench) -> list[log.Entry]:
 
 def _entered_by_hand(desk: Desk, listed: ProjectList) -> list[str]:
     """What neither this file nor the last has a column for. A new list leaves it alone."""
-    with desk.services.database.reading() as connection:
-        earlier = uploads.uses_from_json(store.load_column_uses(connection, desk.program))
-    roles = listed.roles | {use.role for use in earlier}
+    roles = listed.roles | {use.role for use in desk.column_uses()}
     return [role.value for role in _EDITABLE if role not in roles]
 
 

@@ -8,13 +8,13 @@ from fastapi.responses import RedirectResponse
 from app import limits
 from app.accounts.planners import Planner
 from app.errors import InputError
-from app.programs import store
 from app.sheets import uploads
 from app.sheets.columns import cost_candidates
 from app.sheets.files import FileOptions, file_too_large
 from app.sheets.recall import known_uses
 from app.sheets.table import Table
 from app.sheets.uploads import Answers
+from app.text import one_line
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.forms import FILE_ROUTE_BYTES, Form, PostedFile, PostedFileDep
 from app.web.planner.guard import PlannerDep
@@ -68,11 +68,8 @@ def _start(
     if form.errors:
         return _upload_page(planner, desk, form)
     if desk:
-        with services.database.reading() as connection:
-            earlier = uploads.uses_from_json(store.load_column_uses(connection, desk.program))
-        answers = Answers(
-            uses=tuple(known_uses(table, desk.version, earlier)), revision=desk.program.revision
-        )
+        known = known_uses(table, desk.version, desk.column_uses())
+        answers = Answers(uses=tuple(known), revision=desk.program.revision)
     else:
         zone = file.fields.get("time_zone", "")
         answers = Answers(
@@ -91,7 +88,7 @@ def _start(
 def _likely_title(table: Table, file_name: str) -> str:
     first = [cell for row in table.titles[:1] for cell in row.cells if cell != ""]
     title = str(first[0]) if len(first) == 1 else PurePath(file_name).stem.replace("_", " ")
-    return " ".join(title.split())[: limits.TITLE_CHARACTERS]
+    return one_line(title)[: limits.TITLE_CHARACTERS]
 
 
 def _upload_page(planner: Planner, desk: Desk | None, form: Form) -> Response:

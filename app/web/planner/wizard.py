@@ -98,9 +98,7 @@ def discard(bench: BenchDep) -> Response:
 
 
 def _read_about(form: Form) -> dict[str, object]:
-    currency = form.get("currency")
-    if currency not in currencies():
-        form.errors["currency"], currency = "Choose one of the options.", "USD"
+    currency = form.option("currency", currencies(), "USD")
     title = form.line("title", "Give the program a title.")
     form.read("budget", lambda text: read_budget(text, currency), 0)
     return {"title": title, "currency": currency, "budget": form.get("budget")}
