@@ -67,8 +67,8 @@ def _best_sheet(content: bytes, options: FileOptions) -> Table:
             except InputError as error:
                 refusal = refusal or (error if grid.rows else None)
                 continue
-            has_scores = any(use.role is Role.CRITERION for use in guess_uses(table))
-            if has_scores and any(map(is_cost, table.headers)):
+            has_cost = any(map(is_cost, table.headers))
+            if has_cost and any(use.role is Role.CRITERION for use in guess_uses(table)):
                 return table
             first = first or table
     if first is None:

@@ -9,7 +9,6 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from app.accounts.planners import Planner
 from app.sheets import uploads
 from app.sheets.columns import Use
-from app.sheets.recall import uses_for
 from app.sheets.table import Table
 from app.sheets.uploads import Upload
 from app.web.planner.desk import Desk, open_desk
@@ -38,8 +37,7 @@ class Bench:
 
     @property
     def uses(self) -> list[Use]:
-        """One for each column."""
-        return uses_for(self.table, self.upload.answers.uses)
+        return self.importer.uses(self.upload)
 
     @property
     def layout(self) -> str:

@@ -10,7 +10,7 @@ from fastapi import Depends, Request
 from app.db import Database
 from app.programs.store import OvertakenError
 from app.sheets import uploads
-from app.sheets.columns import Mark
+from app.sheets.columns import Mark, Use
 from app.sheets.files import FileOptions, read_table
 from app.sheets.projects import ProjectList, read_projects
 from app.sheets.questions import Question, settle
@@ -47,6 +47,7 @@ class Importer:
         lock = threading.RLock()
         self._database = database
         self._tables = _Last[Table](lock)
+        self._uses = _Last[list[Use]](lock)
         self._settled = _Last[tuple[list[Question], dict[str, Mark]]](lock)
         self._lists = _Last[ProjectList](lock)
 
@@ -59,6 +60,11 @@ class Importer:
         key = upload.digest, options
         return self._tables.get(key, lambda: read_table(self._content(upload), options))
 
+    def uses(self, upload: Upload) -> list[Use]:
+        """One for each column."""
+        table = self.table(upload)
+        return self._uses.get(upload.fingerprint, lambda: uses_for(table, upload.answers.uses))
+
     def questions(self, upload: Upload) -> list[Question]:
         return self._settle(upload)[0]
 
@@ -67,18 +73,16 @@ class Importer:
         table, marks = self.table(upload), self._settle(upload)[1]
         return self._lists.get(
             (upload.fingerprint, currency),
-            lambda: read_projects(table, uses_for(table, upload.answers.uses), marks, currency),
+            lambda: read_projects(table, self.uses(upload), marks, currency),
         )
 
     def forget(self) -> None:
-        for kept in self._tables, self._settled, self._lists:
+        for kept in self._tables, self._uses, self._settled, self._lists:
             kept.clear()
 
     def _settle(self, upload: Upload) -> tuple[list[Question], dict[str, Mark]]:
         table = self.table(upload)
-        return self._settled.get(
-            upload.fingerprint, lambda: settle(table, uses_for(table, upload.answers.uses))
-        )
+        return self._settled.get(upload.fingerprint, lambda: settle(table, self.uses(upload)))
 
     def _content(self, upload: Upload) -> bytes:
         with self._database.reading() as connection:
