@@ -22,6 +22,7 @@ benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.explaining
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.importing
+	$(BIN)/python -m benchmarks.results
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Weighpoint needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

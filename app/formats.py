@@ -93,8 +93,13 @@ def fixed(value: float, decimals: int, language: Language = ENGLISH) -> str:
 
 def percent(share: float, language: Language = ENGLISH) -> str:
     """Never shows something as nothing. static/priorities.js does the same."""
-    tiny = 0 < share < 0.005
+    tiny = bool(0 < share < 0.005)
     return "<" * tiny + as_percent("1" if tiny else str(math.floor(100 * share + 0.5)), language)
+
+
+def share_of_people(share: float, language: Language = ENGLISH) -> str:
+    """Never shows nearly all as all, either."""
+    return ">" + as_percent("99", language) if 0.995 <= share < 1 else percent(share, language)
 
 
 def as_percent(digits: str, language: Language = ENGLISH) -> str:
@@ -113,6 +118,13 @@ def moment(time: datetime, time_zone: str, language: Language = ENGLISH) -> str:
         dates.format_time(local, "short", locale=locale),
     )
     return f"{day}, {' '.join(hour.split())} {_zone(local)}"
+
+
+def period(start: datetime, days: int, language: Language = ENGLISH) -> str:
+    """The day on which it starts or, if it is shorter than one, the hour too."""
+    day = dates.format_date(start, "medium", language.locale)
+    hour = " ".join(dates.format_time(start, "short", locale=language.locale).split())
+    return day if days else f"{day}, {hour}"
 
 
 @cache

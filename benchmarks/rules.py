@@ -14,14 +14,13 @@ import numpy as np
 
 from app.cli.column_flags import ColumnFlags, choose
 from app.programs.conflicts import checked
-from app.programs.prepared import Prepared
+from app.programs.prepared import Prepared, warm_up
 from app.programs.rules import checked_rule
 from app.programs.version import Version
 from app.sheets.files import read_table
 from app.sheets.headers import Role
 from app.sheets.projects import read_projects
 from app.solver.clock import Clock
-from app.solver.limited import warm_up
 from benchmarks.instances import Instance
 from benchmarks.peer import solve_with_highs
 from benchmarks.report import Targets, duration, print_machine, print_row, print_table_head

@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, settings
 from app.cli import main
 from app.db import Database
 from app.demo import add_demo
+from app.programs.prepared import warm_up
 from app.settings import Settings
-from app.solver.limited import warm_up
 from app.web.factory import create_app
 from tests.shared_data import unavailable
 

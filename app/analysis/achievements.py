@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.programs.prepared import Mask, Prepared
+from app.compiling import Floats, Mask
+from app.programs.prepared import Prepared
 from app.programs.version import Criterion
-from app.scoring import Direction, Floats
+from app.scoring import Direction
 from app.solver.clock import Clock
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.compiling import Floats, Mask
 from app.programs.choice import Choice, faults
-from app.programs.prepared import Mask, Package, Prepared
-from app.scoring import Floats
+from app.programs.prepared import Package, Prepared
 from app.solver.clock import Clock
 from app.solver.search import RELATIVE_NOISE
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.analysis.nudges import Finding, Move, funds, smallest_budget, smallest_move
+from app.compiling import Floats
 from app.programs.choice import Choice
 from app.programs.conflicts import conflicting_rules
 from app.programs.prepared import Attempt, Package, Prepared
 from app.programs.rules import ExcludeRule, IncludeRule
-from app.scoring import Floats, rescale
+from app.scoring import rescale
 from app.solver.clock import Clock
 from app.solver.search import RELATIVE_NOISE
 

@@ -10,8 +10,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from app.compiling import Mask
 from app.programs.choice import Choice
-from app.programs.prepared import Mask, Prepared
+from app.programs.prepared import Prepared
 from app.programs.rules import ExcludeRule, IncludeRule
 from app.programs.version import SLIDER_MAX
 from app.solver import curve

@@ -4,8 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from app.compiling import Mask
 from app.programs.choice import Choice, faults
-from app.programs.prepared import Mask, Package, Prepared
+from app.programs.prepared import Package, Prepared
 from app.programs.rules import Rule
 from app.solver.clock import Clock
 

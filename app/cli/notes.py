@@ -4,7 +4,7 @@ import sys
 
 from numba.core import event
 
-from app.solver import limited, warm_up
+from app.programs.prepared import warm_up
 
 
 def note(text: str) -> None:
@@ -26,4 +26,4 @@ class _CompileNote(event.Listener):
 def warm_up_solver(*, for_rules: bool = True) -> None:
     """Says so if it has to compile, and is silent if the cache has the solver."""
     with event.install_listener("numba:compile", _CompileNote()):
-        (limited.warm_up if for_rules else warm_up)()
+        warm_up(for_rules=for_rules)

@@ -8,8 +8,10 @@ from typing import Annotated
 
 import typer
 
+from app import limits
 from app.cli.notes import note, warm_up_solver
 from app.errors import InputError
+from app.text import counted
 
 _START_SECONDS = 60
 
@@ -17,9 +19,21 @@ Host = Annotated[str, typer.Option(help="The address to listen on. 0.0.0.0 means
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
 
 
-def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+def demo(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    simulate: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=limits.SIMULATED,
+            metavar="N",
+            help="Give the demo this many simulated responses, in place of any that it has.",
+        ),
+    ] = None,
+) -> None:
     """Add the Puget Sound demo program if it is absent, and serve."""
-    _run(host, port, workers=1, with_demo=True)
+    _run(host, port, workers=1, with_demo=True, simulated=simulate)
 
 
 def serve(
@@ -31,13 +45,16 @@ def serve(
     _run(host, port, workers, with_demo=False)
 
 
-def _run(host: str, port: int, workers: int, *, with_demo: bool) -> None:
+def _run(
+    host: str, port: int, workers: int, *, with_demo: bool, simulated: int | None = None
+) -> None:
     # Imported here so that `weighpoint solve` does not wait for the web stack.
     import uvicorn
 
     from app.accounts.links import set_up_link
     from app.db import Database
     from app.demo import SLUG, add_demo
+    from app.demo.simulation import simulate
     from app.settings import load_settings
 
     settings = load_settings()
@@ -51,9 +68,12 @@ def _run(host: str, port: int, workers: int, *, with_demo: bool) -> None:
         database.migrate()
         if with_demo:
             add_demo(database)
+        warm_up_solver()
+        if simulated is not None:
+            simulate(database, simulated, settings.solve_seconds)
+            note(f"The demo has {counted(simulated, 'simulated response')}.")
         with database.writing() as connection:
             set_up = set_up_link(connection)
-    warm_up_solver()
     path = f"/p/{SLUG}" if with_demo else "/"
     arguments = host, port, path, set_up, settings.public_url
     threading.Thread(target=_print_addresses, args=arguments, daemon=True).start()

@@ -2,11 +2,12 @@
 
 import json
 from dataclasses import replace
+from decimal import Decimal
 from importlib.resources import files
 from typing import Any
 
 from app.db import Database
-from app.programs import store, translations
+from app.programs import scenarios, store, translations
 from app.programs.program import Details, Results, State
 from app.programs.taking_part import Question, TakingPart
 from app.programs.version import Criterion, Version, criterion_keys
@@ -90,7 +91,12 @@ def add_demo(database: Database) -> None:
                 state=State.OPEN,
                 taking_part=_TAKING_PART,
             )
-            program = store.add_program(connection, details, demo_version())
+            version = demo_version()
+            program = store.add_program(connection, details, version)
+            for billions in 15, 10, 5:  # The paper's Table 6.
+                start = scenarios.starting_scenario(version, f"${billions} billion")
+                budget = {"budget": Decimal(billions * 10**9)}
+                scenarios.add(connection, program.id, start.model_copy(update=budget))
             translations.save(connection, program.id, "es", _json("puget-sound.es.json"))
 
 

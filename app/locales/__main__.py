@@ -16,6 +16,7 @@ _MODULES = (
     "web/*.py",
     "web/public/*.py",
     "participation/*.py",
+    "results/words.py",
     "programs/choice.py",
     "programs/rule_words.py",
 )

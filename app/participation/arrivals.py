@@ -3,16 +3,14 @@
 The count is in the database, so it holds across workers. Callers own the transaction.
 """
 
-import json
 import secrets
-from collections import Counter
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from app.db import UtcDateTime, metadata
-from app.participation.responses import responses
+from app.participation.responses import NEXT_EDITION, responses
 from app.places import place_of
 
 arrivals = sa.Table(
@@ -40,8 +38,10 @@ class Burst(NamedTuple):
     first: datetime
     last: datetime
     size: int
+    voided: int
     alike: int
     """How many have its most common weights."""
+    label: str
 
 
 def record(connection: sa.Connection, program_id: int, address: str, receipt: str | None) -> None:
@@ -75,18 +75,22 @@ def forget_expired(connection: sa.Connection) -> None:
 
 def bursts(connection: sa.Connection, program_id: int) -> list[Burst]:
     """The latest first."""
-    query = sa.select(*responses.c["burst", "created_at", "weights"]).filter_by(
-        program_id=program_id
+    at, func = responses.c.created_at, sa.func
+    by_weights = (
+        sa.select(
+            responses.c.burst,
+            func.min(at).label("first"),
+            func.max(at).label("last"),
+            func.count().label("size"),
+            func.count(responses.c.voided).label("voided"),
+        )
+        .where(responses.c.program_id == program_id, responses.c.burst.is_not(None))
+        .group_by(responses.c.burst, sa.cast(responses.c.weights, sa.Text))
     )
-    times: dict[str, list[datetime]] = {}
-    weights: dict[str, Counter[str]] = {}
-    for label, at, own in connection.execute(query.where(responses.c.burst.is_not(None))):
-        times.setdefault(label, []).append(at)
-        weights.setdefault(label, Counter())[json.dumps(own)] += 1
-    found = (
-        Burst(min(t), max(t), len(t), max(weights[label].values())) for label, t in times.items()
-    )
-    return sorted(found, reverse=True)
+    label, first, last, size, voided = by_weights.subquery().c
+    sums = (sa.cast(func.sum(column), sa.Integer) for column in (size, voided))
+    query = sa.select(func.min(first), func.max(last), *sums, func.max(size), label).group_by(label)
+    return sorted(map(Burst._make, connection.execute(query)), reverse=True)
 
 
 def _flag(connection: sa.Connection, receipts: sa.Select[str | None]) -> None:
@@ -98,7 +102,7 @@ def _flag(connection: sa.Connection, receipts: sa.Select[str | None]) -> None:
     update = responses.update().where(
         responses.c.id.in_(unflagged.with_for_update(skip_locked=True))
     )
-    connection.execute(update.values(burst=label or secrets.token_hex(4)))
+    connection.execute(update.values(burst=label or secrets.token_hex(4), **NEXT_EDITION))
 
 
 def _expired() -> sa.ColumnElement[bool]:

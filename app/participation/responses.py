@@ -1,18 +1,20 @@
 """Responses in the database: one for each token in a program. Callers own the transaction."""
 
 import re
-from dataclasses import dataclass, fields
+from collections import defaultdict
+from dataclasses import MISSING, dataclass, fields
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
+from app.compiling import Mask
 from app.db import TextEnum, UtcDateTime, metadata
 from app.participation.codes import ALPHABET, random_code
 from app.programs.choice import Choice
-from app.programs.prepared import Mask, Package, Prepared
+from app.programs.prepared import Package, Prepared
 from app.programs.program import Program
 from app.programs.version import Version
 from app.tokens import token_hash
@@ -26,6 +28,15 @@ class Channel(StrEnum):
     API = "api"
     KIOSK = "kiosk"
     PAPER = "paper"
+    SIMULATED = "simulated"
+    """Made up for the demo."""
+
+
+class CommentState(StrEnum):
+    NEW = "new"
+    """No planner has dealt with these words yet."""
+    PRIVATE = "private"
+    PUBLISHED = "published"
 
 
 responses = sa.Table(
@@ -51,9 +62,17 @@ responses = sa.Table(
     sa.Column("comment", sa.Text, nullable=False, default=""),
     sa.Column("answers", sa.JSON, nullable=False, default={}),
     sa.Column("burst", sa.Text),  # A label that the responses of one flagged burst share.
+    sa.Column("voided", sa.Text),  # The planner's reason. A voided response counts nowhere.
+    sa.Column("comment_state", TextEnum(CommentState), nullable=False, default=CommentState.NEW),
+    sa.Column("reply", sa.Text, nullable=False, default=""),
+    # Counts the changes that bear on results, so that a worker can tell what to read again.
+    sa.Column("edition", sa.Integer, nullable=False, default=1),
     sa.UniqueConstraint("program_id", "token_hash"),
+    sa.Index(None, "program_id", "id", "edition"),
     sqlite_autoincrement=True,
 )
+
+NEXT_EDITION: dict[str, sa.ColumnElement[Any]] = {"edition": responses.c.edition + 1}
 
 # 76 random bits, because whoever has the receipt can read the response.
 _RECEIPT_BLOCKS = 4
@@ -87,6 +106,12 @@ class Response:
     channel: Channel
     comment: str
     answers: dict[str, str]
+    id: int | None = None
+    """None until it is stored."""
+    burst: str | None = None
+    voided: str | None = None
+    comment_state: CommentState = CommentState.NEW
+    reply: str = ""
 
     @property
     def replaced(self) -> bool:
@@ -97,7 +122,21 @@ class Response:
         return Choice(tuple(self.weights[c.key] for c in version.criteria), self.budget)
 
 
-_COLUMNS = [responses.c[field.name] for field in fields(Response)]
+COLUMNS = [responses.c[field.name] for field in fields(Response)]
+_SUBMITTED = [field.name for field in fields(Response) if field.default is MISSING]
+
+
+class Count(NamedTuple):
+    """Of responses."""
+
+    valid: int = 0
+    voided: int = 0
+    simulated: int = 0
+    """Among the valid ones."""
+
+    @property
+    def stored(self) -> int:
+        return self.valid + self.voided
 
 
 def new_response(
@@ -131,8 +170,11 @@ def new_response(
 def save_response(
     connection: sa.Connection, program: Program, token: str, response: Response, about: About | None
 ) -> Response:
-    """Store the token's response, or replace it and keep its receipt and its channel."""
-    answer = vars(response) | (about._asdict() if about else {})
+    """Store the token's response, or replace it and keep its receipt and its channel.
+
+    A voided one stays voided. A changed comment is private again, until a planner has read it.
+    """
+    answer = submitted_fields(response) | (about._asdict() if about else {})
     kept = "receipt", "submissions", "channel", *(() if about else About._fields)
     first = {name: answer.pop(name) for name in kept}
     is_sqlite = connection.dialect.name == "sqlite"
@@ -143,13 +185,20 @@ def save_response(
         **first,
         **answer,
     )
+    changes = {name: insert.excluded[name] for name in answer} | NEXT_EDITION
+    changes["submissions"] = responses.c.submissions + 1
+    if about:
+        is_same = responses.c.comment == insert.excluded.comment
+        changes["comment_state"] = sa.case(
+            (is_same, responses.c.comment_state), else_=insert.excluded.comment_state
+        )
     # One statement, so that simultaneous submissions cannot both insert.
-    upsert = insert.on_conflict_do_update(
-        index_elements=["program_id", "token_hash"],
-        set_={name: insert.excluded[name] for name in answer}
-        | {"submissions": responses.c.submissions + 1},
-    )
-    return Response(*connection.execute(upsert.returning(*_COLUMNS)).one())
+    upsert = insert.on_conflict_do_update(index_elements=["program_id", "token_hash"], set_=changes)
+    return Response(*connection.execute(upsert.returning(*COLUMNS)).one())
+
+
+def submitted_fields(response: Response) -> dict[str, object]:
+    return {name: getattr(response, name) for name in _SUBMITTED}
 
 
 def find_by_token(connection: sa.Connection, program: Program, token: str) -> Response | None:
@@ -162,24 +211,22 @@ def find_by_receipt(connection: sa.Connection, program: Program, receipt: str) -
     return _find(connection, program, responses.c.receipt == receipt)
 
 
-def counts_by_version(connection: sa.Connection, program: Program) -> dict[int, int]:
-    """How many responses each version has, by its id."""
-    query = sa.select(responses.c.version_id, sa.func.count()).group_by(responses.c.version_id)
-    return dict(connection.execute(query.where(responses.c.program_id == program.id)).all())
+def find_by_id(connection: sa.Connection, program: Program, number: int) -> Response | None:
+    return _find(connection, program, responses.c.id == number)
 
 
-def counts_by_channel(connection: sa.Connection, program: Program) -> dict[Channel, int]:
-    query = sa.select(responses.c.channel, sa.func.count()).group_by(responses.c.channel)
-    return dict(connection.execute(query.where(responses.c.program_id == program.id)).all())
+def counts_by_version(connection: sa.Connection, program: Program) -> defaultdict[int, Count]:
+    """By the version's id."""
+    return _counts(connection, responses.c.version_id, responses.c.program_id == program.id)
 
 
-def count_responses(connection: sa.Connection, program: Program) -> int:
-    return sum(counts_by_version(connection, program).values())
+def counts_by_program(connection: sa.Connection) -> defaultdict[int, Count]:
+    return _counts(connection, responses.c.program_id)
 
 
-def counts_by_program(connection: sa.Connection) -> dict[int, int]:
-    query = sa.select(responses.c.program_id, sa.func.count()).group_by(responses.c.program_id)
-    return dict(connection.execute(query).all())
+def count_responses(connection: sa.Connection, program: Program) -> Count:
+    own = responses.c.program_id == program.id
+    return _counts(connection, responses.c.program_id, own)[program.id]
 
 
 def delete_responses(connection: sa.Connection, program: Program) -> int:
@@ -188,10 +235,20 @@ def delete_responses(connection: sa.Connection, program: Program) -> int:
     ).rowcount
 
 
+def _counts(
+    connection: sa.Connection, by: sa.Column[int], *among: sa.ColumnElement[bool]
+) -> defaultdict[int, Count]:
+    valid, count = responses.c.voided.is_(None), sa.func.count()
+    simulated = responses.c.channel == Channel.SIMULATED
+    query = sa.select(by, count.filter(valid), count.filter(~valid), count.filter(valid, simulated))
+    rows = connection.execute(query.where(*among).group_by(by))
+    return defaultdict(Count, {key: Count(*counts) for key, *counts in rows})
+
+
 def _find(
     connection: sa.Connection, program: Program, condition: sa.ColumnElement[bool]
 ) -> Response | None:
-    query = sa.select(*_COLUMNS).where(responses.c.program_id == program.id, condition)
+    query = sa.select(*COLUMNS).where(responses.c.program_id == program.id, condition)
     row = connection.execute(query).first()
     return None if row is None else Response(*row)
 

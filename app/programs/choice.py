@@ -7,9 +7,10 @@ from decimal import Decimal
 
 import numpy as np
 
+from app.compiling import Mask
 from app.errors import InputError, excerpt
 from app.money import to_units
-from app.programs.prepared import Mask, Prepared
+from app.programs.prepared import Prepared
 from app.programs.rule_words import RuleWords
 from app.programs.version import Version
 
@@ -37,7 +38,7 @@ def checked_choice(
     ordered = tuple(weights.get(criterion.key, 0.0) for criterion in version.criteria)
     if not any(ordered):
         raise InputError("Give at least one criterion a weight above zero.", field=("weights",))
-    return Choice(ordered, _checked_budget(version, budget))
+    return Choice(ordered, checked_budget(version, budget))
 
 
 def check_weight(version: Version, key: str, weight: float) -> None:
@@ -62,7 +63,7 @@ def offered_budgets(version: Version) -> dict[Decimal, int]:
     return {to_units(budget, version.currency): budget for budget in version.budgets}
 
 
-def _checked_budget(version: Version, amount: Decimal | None) -> int:
+def checked_budget(version: Version, amount: Decimal | None) -> int:
     """The offered budget that is this many currency units."""
     if amount is None:
         return version.starting_budget

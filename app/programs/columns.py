@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from babel.numbers import get_currency_precision
 
+from app.compiling import Ints
 from app.errors import InputError, excerpt
 from app.numerals import Reading, is_blank, is_money, read_cell
 from app.programs.rules import COST, COUNT
 from app.programs.version import Version, attribute_names, criterion_keys
-from app.solver.compiling import Ints
 from app.text import folded, one_line
 
 # A column's sizes must total less than 2**61 in its smallest unit.

@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
+from app.compiling import Floats, Mask
 from app.errors import InputError, excerpt
-from app.programs.prepared import Mask, Prepared
+from app.programs.prepared import Prepared
 from app.programs.rules import COST, COUNT, IncludeRule, RequiresRule
 from app.solver.clock import Clock
-from app.solver.compiling import Floats
 from app.solver.limited import Outcome, better
 
 # The search for a smaller set ends after this many solves, or this many sets looked at.

@@ -5,26 +5,24 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, Field
 
 from app import scoring
+from app.compiling import Floats, Ints, Mask
 from app.money import to_json
 from app.programs.columns import Columns
 from app.programs.rule_words import RuleWords
 from app.programs.rulebook import Rulebook
-from app.programs.rules import Rule
+from app.programs.rules import COST, Rule
 from app.programs.version import Version
 from app.programs.wording import Corrections, corrected
-from app.scoring import Floats
-from app.solver import limited
+from app.solver import batch, driver, limited
 from app.solver.clock import Clock
 from app.solver.limited import Limit, Model, Outcome, better
-
-Mask: TypeAlias = NDArray[np.bool_]
 
 # One for each offered budget, and a few for budgets that an explanation tries.
 _MODELS_KEPT = 12
@@ -58,6 +56,12 @@ class Attempt(NamedTuple):
     """It is the best, or there is none."""
 
 
+def warm_up(*, for_rules: bool = True) -> None:
+    """Compile every kernel, or load it from the cache, so that no solve's clock pays for that."""
+    (limited if for_rules else driver).warm_up()
+    scoring.score(np.ones((1, 1)), np.ones(1))
+
+
 class Prepared:
     """Built once for a version and shared between threads, so nothing changes it.
 
@@ -81,13 +85,13 @@ class Prepared:
         by_name = sorted(range(len(projects)), key=lambda r: (projects[r].name, projects[r].id))
         labels: dict[str | int, int] = {}
         self._solver_rows = np.array(by_name, np.intp)
-        self._places = np.argsort(self._solver_rows)
+        self.places_by_name = np.argsort(self._solver_rows)
         self._solver_costs = self.costs[self._solver_rows]
         self._solver_groups = np.array(
             [labels.setdefault(projects[row].group or row, len(labels)) for row in by_name],
             np.int64,
         )
-        self.groups = self._solver_groups[self._places]
+        self.groups = self._solver_groups[self.places_by_name]
         """A label for each project, which only its alternatives share."""
         self._take_rules()
 
@@ -96,6 +100,19 @@ class Prepared:
         other = copy.copy(self)
         other.version = self.version.model_copy(update={"rules": tuple(rules)} | fields)
         other._take_rules()
+        return other
+
+    def with_costs(self, costs: Ints) -> "Prepared":
+        """For solving only. Limits on cost count these too, and may no longer hold."""
+        other, book = copy.copy(self), self.rulebook
+        other.costs, other._solver_costs = costs, costs[self._solver_rows]
+        on_cost = [(m := book.measure(c)) and m.reference == COST for c in book.clauses]
+        other._take_limits(
+            lambda budget: [
+                limit._replace(amounts=costs[limit.items]) if is_on_cost else limit
+                for limit, is_on_cost in zip(self.limits(budget), on_cost, strict=True)
+            ]
+        )
         return other
 
     def scores(self, weights: Sequence[float]) -> Floats:
@@ -116,6 +133,23 @@ class Prepared:
         if funded is None:
             raise RuntimeError("no package was found that meets the rules")
         return self._package(funded, values, budget, found)
+
+    def quick_packages(
+        self, scores: Floats, budget: int, costs: Ints | None = None
+    ) -> tuple[Mask, Mask]:
+        """The best package for each row of scores, and perhaps of costs, wherever that is quick.
+
+        Returns the packages, and which of them are those.
+        """
+        rows = self._solver_rows
+        if costs is None:
+            funded, settled = limited.maximize_each(self._model(budget), scores.take(rows, 1))
+        elif self.version.rules:
+            funded, settled = np.zeros(scores.shape, np.bool_), np.zeros(len(scores), np.bool_)
+        else:
+            own = costs.take(rows, 1), scores.take(rows, 1)
+            funded, settled = batch.solve_each(*own, self._solver_groups, budget)
+        return funded.take(self.places_by_name, 1), settled
 
     def fallback(self, budget: int) -> Mask | None:
         """The dearest of the version's own that is possible with this budget."""
@@ -185,7 +219,10 @@ class Prepared:
     def _take_rules(self) -> None:
         self.rulebook = Rulebook(self.columns, self.version.rules)
         self.rule_words = RuleWords(self.rulebook)
-        self.limits = lru_cache(_MODELS_KEPT)(self.rulebook.limits)
+        self._take_limits(self.rulebook.limits)
+
+    def _take_limits(self, limits: Callable[[int], list[Limit]]) -> None:
+        self.limits = lru_cache(_MODELS_KEPT)(limits)
         self._model = lru_cache(_MODELS_KEPT)(
             lambda budget: self._model_of(self.limits(budget), budget)
         )
@@ -193,7 +230,7 @@ class Prepared:
     def _model_of(self, limits: Sequence[Limit], budget: int) -> Model:
         placed = []
         for limit in limits:
-            items = self._places[limit.items]
+            items = self.places_by_name[limit.items]
             order = np.argsort(items)
             placed.append(limit._replace(items=items[order], amounts=limit.amounts[order]))
         return Model.of(self._solver_costs, self._solver_groups, budget, placed)
@@ -203,7 +240,11 @@ class Prepared:
     ) -> Outcome:
         """The model is in the solver's order. The values and the answer are in the version's."""
         found = limited.maximize(model, values[self._solver_rows], clock, ties=ties, quick=quick)
-        return found if found.funded is None else found._replace(funded=found.funded[self._places])
+        return (
+            found
+            if found.funded is None
+            else found._replace(funded=found.funded[self.places_by_name])
+        )
 
     def _package(self, funded: Mask, values: Floats, budget: int, found: Outcome) -> Package:
         cost, score = int(self.costs[funded].sum()), math.fsum(values[funded].tolist())

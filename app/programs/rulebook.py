@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app import limits
+from app.compiling import Ints
 from app.errors import InputError, excerpt
 from app.programs.columns import Category, Columns, Measure
 from app.programs.rules import (
@@ -18,7 +19,6 @@ from app.programs.rules import (
     RuleError,
     projects_named,
 )
-from app.solver.compiling import Ints
 from app.solver.limited import Limit
 
 

@@ -37,6 +37,9 @@ class TakingPart(BaseModel):
     map_note: str = ""
     contact: str = ""
     """Whom to ask about privacy."""
+    population: tuple[tuple[str, str, float], ...] = ()
+    """A question's key, one of its options, and that group's share of the population."""
+    population_source: str = ""
 
     @property
     def asks_more(self) -> bool:

@@ -79,6 +79,7 @@ def _texts(program: Program, version: Version) -> Iterator[tuple[str, str]]:
     yield from (("Title", program.title), ("Introduction", program.introduction))
     yield from (("Credit", program.source), ("Map note", taking_part.map_note))
     yield "Privacy contact", taking_part.contact
+    yield "Source of population shares", taking_part.population_source
     for c in version.criteria:
         yield from (("Criterion", c.name), ("Explanation", c.explanation), ("Unit", c.unit))
     for question in taking_part.questions:

@@ -93,6 +93,11 @@ class Version(BaseModel):
         return self
 
 
+def has_same_list(one: Version, other: Version) -> bool:
+    """Whatever its costs, wording, budgets and rules have become."""
+    return {(p.id, p.impacts) for p in one.projects} == {(p.id, p.impacts) for p in other.projects}
+
+
 def attribute_names(projects: Iterable[Project]) -> list[str]:
     return list(dict.fromkeys(name for project in projects for name in project.attributes))
 

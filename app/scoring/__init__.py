@@ -3,15 +3,14 @@
 import math
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from app.compiling import Floats, kernel, step
 
 # A score this much smaller than its terms is what rounding left of terms that cancel.
 _CANCELLED = 1e-13
+_BLOCK = 256
 
 
 class Direction(StrEnum):
@@ -60,12 +59,51 @@ def rescale(weights: Sequence[float]) -> Floats:
 
 
 def score(normalized: Floats, weights: Floats, order_weights: Floats | None = None) -> Floats:
-    """Each project's weighted values, summed or, with order weights, averaged by rank (OWA)."""
-    terms = normalized * weights
-    if order_weights is not None:
-        terms.sort(axis=1)
-        terms *= order_weights[::-1]
-    # Not a matrix product: BLAS can round equal rows differently, depending on their position.
-    scores: Floats = terms.sum(axis=1)
-    scores[np.abs(scores) <= _CANCELLED * np.abs(terms).sum(axis=1)] = 0.0
+    """Each project's weighted values, summed or, with order weights, averaged by rank (OWA).
+
+    With a row of weights for each of several people, it gives a row of scores for each.
+    """
+    order = np.empty(0) if order_weights is None else order_weights
+    given = (np.ascontiguousarray(a, float) for a in (normalized, np.atleast_2d(weights), order))
+    scores = _weighed(*given)
+    return scores if weights.ndim > 1 else scores[0]
+
+
+@kernel
+def _weighed(normalized: Floats, weights: Floats, order_weights: Floats) -> Floats:
+    """Not a matrix product: BLAS can round equal rows differently, depending on their position.
+
+    Every inner loop runs along a block of projects, without a branch.
+    """
+    projects, criteria = normalized.shape
+    scores = np.zeros((len(weights), projects))
+    terms, sizes = np.empty((criteria, _BLOCK)), np.empty(_BLOCK)
+    for start in range(0, projects, _BLOCK):
+        count = min(_BLOCK, projects - start)
+        for person in range(len(weights)):
+            for c in range(criteria):
+                for p in range(count):
+                    terms[c, p] = normalized[start + p, c] * weights[person, c]
+            if len(order_weights):
+                _weigh_by_rank(terms, count, order_weights)
+            totals, sizes[:count] = scores[person, start : start + count], 0.0
+            for c in range(criteria):
+                for p in range(count):
+                    totals[p] += terms[c, p]
+                    sizes[p] += abs(terms[c, p])
+            for p in range(count):
+                totals[p] = 0.0 if abs(totals[p]) <= _CANCELLED * sizes[p] else totals[p]
     return scores
+
+
+@step
+def _weigh_by_rank(terms: Floats, count: int, order_weights: Floats) -> None:
+    """A selection sort of each column, from high to low."""
+    for rank in range(len(terms)):
+        higher = terms[rank]
+        for other in range(rank + 1, len(terms)):
+            lower = terms[other]
+            for p in range(count):
+                higher[p], lower[p] = max(higher[p], lower[p]), min(higher[p], lower[p])
+        for p in range(count):
+            higher[p] *= order_weights[rank]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from app import limits
+from app.compiling import Floats
 from app.numerals import read_cell
-from app.scoring import Floats
 from app.sheets.grid import text_of
 from app.sheets.headers import plain
 from app.sheets.table import Table

@@ -1,36 +1,23 @@
-"""Project lists and packages as CSV and xlsx. Users' text never becomes a formula or a link."""
+"""Project lists and packages as rows for a spreadsheet."""
 
-import csv
-import io
 from collections.abc import Sequence
-from decimal import Decimal
-from typing import Literal, TypeAlias
 
 import numpy as np
-import xlsxwriter
 
+from app.compiling import Floats
 from app.money import to_units
 from app.programs.prepared import Package
 from app.programs.rule_words import sentences_of
 from app.programs.version import Version, attribute_names
-from app.scoring import Floats, rescale
+from app.scoring import rescale
 from app.sheets.columns import guess_uses
-from app.sheets.delimited import FORMULA_START
 from app.sheets.grid import Grid, Row
 from app.sheets.headers import TAGS, Role, is_cost, may_be_cost, split_tag
 from app.sheets.table import Table
+from app.sheets.writing import Rows, Value, as_text
 
-Format: TypeAlias = Literal["csv", "xlsx"]
-Value: TypeAlias = str | float | Decimal | None
-Rows: TypeAlias = list[list[Value]]
-
-MEDIA_TYPES = {
-    "csv": "text/csv; charset=utf-8",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 _TAG_OF = {meaning: tag for tag, meaning in TAGS.items()}
 _ATTRIBUTE = TAGS["[attribute]"]
-_SPREADSHEET_DIGITS = 15
 
 TEMPLATE: Rows = [
     [
@@ -91,7 +78,7 @@ def project_rows(version: Version) -> Rows:
 
 def _tagged(headers: list[str], tags: dict[int, str], rows: Rows) -> list[str]:
     """Add its tag to each header whose role would otherwise be guessed wrongly."""
-    body = tuple(Row(n, tuple(map(_as_text, row))) for n, row in enumerate(rows, 2))
+    body = tuple(Row(n, tuple(map(as_text, row))) for n, row in enumerate(rows, 2))
     due = {c for c in tags if headers.count(headers[c]) > 1 or split_tag(headers[c])[1]}
     while True:
         shown = tuple(f"{h} {tags[c]}" if c in due else h for c, h in enumerate(headers))
@@ -127,54 +114,3 @@ def package_sheets(
     summary += [[f"Weight: {name}", share] for name, share in shares]
     summary += [[f"Rule {n}", words] for n, words in enumerate(sentences_of(version), 1)]
     return {"Package": funded, "Summary": summary}
-
-
-def write(sheets: dict[str, Rows], form: Format) -> bytes:
-    """A CSV file holds the first sheet only."""
-    return _xlsx(sheets) if form == "xlsx" else _csv(next(iter(sheets.values())))
-
-
-def _csv(rows: Rows) -> bytes:
-    stream = io.StringIO()
-    csv.writer(stream).writerows(map(_guarded, row) for row in rows)
-    return stream.getvalue().encode("utf-8-sig")  # Without the mark, Excel garbles accents.
-
-
-def _guarded(value: Value) -> str:
-    is_formula = isinstance(value, str) and FORMULA_START.match(value)
-    return f"'{value}" if is_formula else _as_text(value)
-
-
-def _as_text(value: Value) -> str:
-    if isinstance(value, Decimal) and value.as_tuple().exponent == -3:
-        return f"{value}0"  # Three decimals, as dinars have, would look like thousands.
-    return f"{value:.15g}" if isinstance(value, float) else "" if value is None else str(value)
-
-
-def _xlsx(sheets: dict[str, Rows]) -> bytes:
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"constant_memory": True}) as workbook:
-        bold = workbook.add_format({"bold": True})
-        money = [workbook.add_format({"num_format": way}) for way in ("#,##0", "#,##0.00#")]
-        for name, rows in sheets.items():
-            sheet = workbook.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            for column, cells in enumerate(zip(*rows[:200], strict=True)):
-                sheet.set_column(column, column, min(50, 4 + max(len(_as_text(c)) for c in cells)))
-            for number, row in enumerate(rows):
-                for column, value in enumerate(row):
-                    if value is None or value == "":
-                        continue
-                    if isinstance(value, str) or _is_too_exact(value):
-                        sheet.write_string(
-                            number, column, _as_text(value), None if number else bold
-                        )
-                    else:
-                        style = money[value != int(value)] if isinstance(value, Decimal) else None
-                        sheet.write_number(number, column, float(value), style)
-    return stream.getvalue()
-
-
-def _is_too_exact(value: float | Decimal) -> bool:
-    """Such an amount goes in as text, so that it loses no cent."""
-    return isinstance(value, Decimal) and len(value.as_tuple().digits) > _SPREADSHEET_DIGITS

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.solver.compiling import kernel
+from app.compiling import kernel
 from app.solver.menu import NONE, Menu
 from app.solver.relaxation import break_slope, hull_upgrades
 from app.solver.search import Search, take_aim

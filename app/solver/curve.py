@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.compiling import Floats, Ints, kernel
 from app.solver.clock import Clock
-from app.solver.compiling import Floats, Ints, kernel
 from app.solver.search import RELATIVE_NOISE
 
 # About 50 MB. An agency's list reaches it at about 2,000 projects.

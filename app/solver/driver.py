@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from app.compiling import Floats, Ints
 from app.solver.arguments import checked_budget, checked_seconds, real_numbers, whole_numbers
 from app.solver.ceiling import tighten
 from app.solver.clock import Clock
-from app.solver.compiling import Floats, Ints
 from app.solver.frontier import OUT_OF_SPACE, PROVED, begin, branch, open_gap
 from app.solver.probe import probe
 from app.solver.search import Search

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.solver.compiling import Record, Records, kernel, record, step
+from app.compiling import Record, Records, kernel, record, step
 from app.solver.search import MAX_EXTRAS, Search, accept, improves
 
 MOVE = record(cost=np.int64, score=np.float64, loss=np.float64, option=np.int32, group=np.int32)

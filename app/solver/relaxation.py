@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.compiling import Floats, Indices, Ints, Records, step
 from app.solver import heap
-from app.solver.compiling import Floats, Indices, Ints, Records, step
 from app.solver.menu import NONE, Menu, mix
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.solver.compiling import Floats, Indices, Ints, kernel, step
+from app.compiling import Floats, Indices, Ints, kernel, step
 from app.solver.menu import NONE
 from app.solver.search import NODE, STATE, Search
 

@@ -2,18 +2,22 @@
 
 from dataclasses import asdict
 from datetime import UTC, datetime
+from decimal import Decimal
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 
 from app.money import to_json
 from app.participation.intake import Sender, checked_about
 from app.participation.responses import Channel
-from app.programs.choice import checked_choice, checked_selection
+from app.programs.choice import checked_budget, checked_choice, checked_selection
 from app.programs.prepared import PackageObject
 from app.programs.program import Program
 from app.programs.version import Version
 from app.web import schemas
+from app.web.results_object import ResultsObject, results_object
 from app.web.services import ServicesDep, address_of
+
+_WAIT_SECONDS = 10
 
 router = APIRouter(
     prefix="/api/v1/programs/{slug}",
@@ -73,6 +77,21 @@ def submit(
         weights=response.weights,
         package=prepared.package_object(package),
         selected=response.hand_built,
+    )
+
+
+@router.get("/results", responses={403: {"description": "The results are not public now."}})
+def results(slug: str, services: ServicesDep, budget: Decimal | None = None) -> ResultsObject:
+    """What the public said, for the latest version and one of its budgets.
+
+    While long work goes on, it answers 503 with Retry-After. Each request takes the work further.
+    """
+    program, loaded = services.open(slug)
+    if not program.results_are_public(datetime.now(UTC)):
+        raise HTTPException(403, "This program’s results are not public now.")
+    amount = checked_budget(loaded.version, budget)
+    return results_object(
+        services.counter.results(program, loaded.prepared, amount, may_lag=True, wait=_WAIT_SECONDS)
     )
 
 

@@ -21,6 +21,7 @@ from app.web.public.visit import HoldingError
 from app.web.rendering import render
 from app.web.services import NotOpenYetError
 from app.web.slow_lane import LaneFullError, NobodyWaitingError
+from app.web.workshop import StillWorkingError
 
 _log = logging.getLogger(__name__)
 _PROBLEMS_SHOWN = 20
@@ -87,6 +88,18 @@ def install(app: FastAPI) -> None:
     def crowded(request: Request, _: Exception) -> Response:
         message = N_("We are working out many packages just now. Wait a moment, then try again.")
         return _answer(request, 503, message, headers={"Retry-After": "3"})
+
+    @app.exception_handler(StillWorkingError)
+    def still_working(request: Request, error: StillWorkingError) -> Response:
+        percent = int(100 * error.done)
+        if _wants_json(request):
+            message = f"The results are {percent}% worked out. Ask again, and the work goes on."
+            return _answer(request, 503, message, headers={"Retry-After": "1"})
+        language = ENGLISH if in_workspace(request) else language_of(request)
+        kiosk_start = getattr(request.state, "kiosk_start", "")
+        page = render("working.html", 202, language, percent=percent, kiosk_start=kiosk_start)
+        page.headers["Weighpoint-Progress"] = str(percent)
+        return page
 
     @app.exception_handler(sa.exc.DBAPIError)
     @app.exception_handler(sa.exc.TimeoutError)

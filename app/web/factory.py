@@ -12,8 +12,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.middleware.gzip import GZipMiddleware
 
 from app import limits
+from app.programs.prepared import warm_up
 from app.settings import Settings, load_settings
-from app.solver.limited import warm_up
 from app.web import api, assets, errors, health
 from app.web.headers import SafetyHeaders
 from app.web.planner import routes as planner

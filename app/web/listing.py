@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from app.programs.prepared import Mask
+from app.compiling import Mask
 from app.programs.translations import Say
 from app.programs.version import Project
 from app.text import unaccented

@@ -50,7 +50,9 @@ def read_form(
                 weights[key] = weight
             except InputError as error:
                 problems.append(error)
-    budget = _read_budget(version, fields["budget"]) if "budget" in fields else default.budget
+    budget = (
+        read_offered_budget(version, fields["budget"]) if "budget" in fields else default.budget
+    )
     if budget is None:
         problems.insert(
             0, InputError("That budget is not offered. Use one that the program’s page shows.")
@@ -103,14 +105,14 @@ def read_count(text: str | None) -> int | None:
 def _unpacked(version: Version, text: str) -> Choice | None:
     """Read the `from` field: the budget, then each slider. It only words a note, so may be bad."""
     amount, *parts = text.split("_")
-    budget, positions = _read_budget(version, amount), map(read_number, parts)
+    budget, positions = read_offered_budget(version, amount), map(read_number, parts)
     weights = tuple(int(p) for p in positions if p is not None and 0 <= p <= SLIDER_MAX)
     if budget is None or len(weights) != len(version.criteria):
         return None
     return Choice(weights, budget)
 
 
-def _read_budget(version: Version, text: str) -> int | None:
+def read_offered_budget(version: Version, text: str) -> int | None:
     amount = read_number(text)
     return None if amount is None else offered_budgets(version).get(amount)
 

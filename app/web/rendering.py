@@ -33,7 +33,10 @@ def _environment(language: Language) -> Environment:
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_translations(language.catalogue, newstyle=True)  # type: ignore[attr-defined]
     environment.globals.update({"asset_url": asset_url, "limits": limits, "language": language})
-    for shown in formats.number, formats.fixed, formats.percent, formats.as_percent, formats.moment:
+    for shown in (
+        *(formats.number, formats.fixed, formats.percent, formats.share_of_people),
+        *(formats.as_percent, formats.moment, formats.period),
+    ):
         environment.filters[shown.__name__] = partial(shown, language=language)
     environment.filters |= {"counted": counted, "field_id": field_id}
     environment.filters["worded"] = lambda error: error.worded(language.gettext)

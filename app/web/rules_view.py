@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.programs.prepared import Mask, Prepared
+from app.compiling import Mask
+from app.programs.prepared import Prepared
 from app.programs.rule_words import RuleWords
 from app.programs.rules import LimitRule, RequiresRule
 from app.web.window import Window, favouring, one_page

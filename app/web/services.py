@@ -7,6 +7,7 @@ from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
 
+from app.compiling import Mask
 from app.db import Database
 from app.locales import ENGLISH, Language
 from app.participation import arrivals
@@ -14,12 +15,14 @@ from app.participation.intake import Sender, accept
 from app.participation.responses import About, Response, find_by_token, new_response
 from app.programs import store, translations
 from app.programs.choice import Choice
-from app.programs.prepared import Mask, Package
+from app.programs.prepared import Package
 from app.programs.program import Program, State
 from app.programs.version import Version
 from app.settings import Settings
+from app.web.counting import Counter
 from app.web.loaded import LoadedVersion
 from app.web.slow_lane import SlowLane, to_the_end
+from app.web.workshop import Workshop
 
 _VERSIONS_KEPT = 16
 _TRANSLATIONS_KEPT = 64
@@ -36,6 +39,9 @@ class Services:
         self.settings = settings
         self.database = Database(settings.database_url)
         self.lane = SlowLane(settings.slow_solves)
+        self.counter = Counter(self.database, settings.solve_seconds)
+        self.studies = Workshop()
+        """For planners' scenarios, so that they and the public's results never queue together."""
         self._loaded = lru_cache(_VERSIONS_KEPT)(self._load)
         self._texts = lru_cache(_TRANSLATIONS_KEPT)(self._load_texts)
         self._in_language = lru_cache(_VERSIONS_KEPT)(self._translate)

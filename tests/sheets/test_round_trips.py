@@ -14,6 +14,7 @@ from app.errors import InputError
 from app.programs.version import Criterion, Project, criterion_keys
 from app.sheets import export
 from app.sheets.headers import Role
+from app.sheets.writing import write
 from tests.samples import small_version
 from tests.sheets.reading import lines, problems, read, xlsx
 
@@ -145,7 +146,7 @@ def versions(draw):
 
 
 def exported(version, form):
-    return export.write({"Projects": export.project_rows(version)}, form)
+    return write({"Projects": export.project_rows(version)}, form)
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
@@ -175,6 +176,6 @@ def test_exported_text_is_never_a_formula_or_a_link():
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 def test_the_template_imports_with_no_question_or_warning(form):
-    listed = read(export.write({"Projects": export.TEMPLATE}, form))
+    listed = read(write({"Projects": export.TEMPLATE}, form))
     assert lines(listed)[1] == ("Replace the bridge", 450_000_000, 100, 75, 12)
     assert (listed.criteria[2].direction, listed.cautions, listed.bad_rows) == ("harm", [], [])

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from app.compiling import Floats, Mask
 from app.solver.clock import Clock
-from app.solver.compiling import Floats, Mask
 from app.solver.limited import highs
 from app.solver.limited.model import UNKNOWN, Caps, Limit, Model, Outcome, Part, better, noise
 

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from app.solver import curve, driver
+from app.compiling import Floats, Mask
+from app.solver import batch, curve, driver
 from app.solver.clock import Clock
-from app.solver.compiling import Floats, Mask
 from app.solver.limited import core, regions
 from app.solver.limited.model import NO_PACKAGE, UNKNOWN, Limit, Model, Outcome
 from app.solver.limited.ways import nearest_matches
@@ -42,6 +42,22 @@ def maximize(
     return undecided.whole(outcome, scores)
 
 
+def maximize_each(model: Model, scores: Floats) -> tuple[Mask, Mask]:
+    """For each row of scores, what `maximize` would find, wherever that is quick.
+
+    Returns the packages, and which of them are those.
+    """
+    funded, undecided = np.zeros(scores.shape, np.bool_), model.undecided
+    if undecided is None:
+        return funded, np.zeros(len(scores), np.bool_)
+    rest, own = undecided.model, scores.compress(undecided.free, axis=1)
+    chosen, settled = batch.solve_each(rest.costs[None], own, rest.groups, rest.budget)
+    for items, amounts, most in map(rest.caps.row, range(len(rest.caps.most))):
+        settled &= chosen[:, items] @ amounts <= most
+    funded[:, undecided.free] = chosen
+    return funded | undecided.funded, settled
+
+
 @functools.cache
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no solve's clock pays for that."""
@@ -50,6 +66,7 @@ def warm_up() -> None:
     items = np.arange(3)
     model = Model.of(items + 2, items, 6, [Limit(items, items + 2, 4, 5)])
     maximize(model, np.array([3.0, 4.0, 5.0]), Clock(math.inf))
+    maximize_each(model, np.ones((1, 3)))
     nearest_matches(np.zeros(1, STATE), 0.0)
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from app.compiling import Floats, Ints
 from app.solver.clock import Clock
-from app.solver.compiling import Floats, Ints
 from app.solver.limited.model import NO_PACKAGE, UNKNOWN, Caps, Outcome
 
 _Status = highspy.HighsModelStatus

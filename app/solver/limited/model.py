@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.solver.compiling import Floats, Ints, Mask
+from app.compiling import Floats, Ints, Mask
 from app.solver.search import RELATIVE_NOISE
 
 

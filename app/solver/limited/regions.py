@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.compiling import Floats, Ints, Mask
 from app.solver.clock import Clock
-from app.solver.compiling import Floats, Ints, Mask
 from app.solver.driver import solve_within
 from app.solver.limited import highs
 from app.solver.limited.model import NO_PACKAGE, UNKNOWN, Limit, Model, Outcome, better

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.solver.compiling import Floats, Ints, Mask, Records
+from app.compiling import Floats, Ints, Mask, Records
 from app.solver.limited.ways import AIM, GROUP, MOVE, list_ways, nearest_matches
 from app.solver.menu import NONE
 

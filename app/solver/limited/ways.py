@@ -10,7 +10,7 @@ Every cost and score is a difference from the base.
 
 import numpy as np
 
-from app.solver.compiling import Ints, Record, Records, kernel, record, step
+from app.compiling import Ints, Record, Records, kernel, record, step
 from app.solver.menu import NONE
 from app.solver.search import NODE, STATE
 

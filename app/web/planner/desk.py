@@ -11,7 +11,7 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from app.accounts.planners import Planner
-from app.participation.responses import count_responses
+from app.participation.responses import Count, count_responses
 from app.programs import log, store
 from app.programs.difference import Change, Difference
 from app.programs.program import Phase, Program, State
@@ -47,6 +47,10 @@ class Desk:
     def phase(self) -> Phase:
         return self.program.phase(datetime.now(UTC))
 
+    @property
+    def results_are_public(self) -> bool:
+        return self.program.results_are_public(datetime.now(UTC))
+
     def public_link(self, request: Request) -> str:
         return f"{site_address(request, self.services)}/p/{self.program.slug}"
 
@@ -55,7 +59,7 @@ class Desk:
             return self
         return open_desk(self.services, self.planner, self.program.id, number)
 
-    def response_count(self) -> int:
+    def response_count(self) -> Count:
         with self.services.database.reading() as connection:
             return count_responses(connection, self.program)
 
@@ -82,9 +86,18 @@ class Desk:
         """The one way to change a program: logged, and only if nobody else just did."""
         with self.services.database.writing() as connection:
             store.claim(connection, self.program)
-            author = self.planner.signature
-            log.record(connection, author, summary, self.program.id, changes, version_number)
+            self.record(connection, summary, changes, version_number)
             yield connection
+
+    def record(
+        self,
+        connection: sa.Connection,
+        summary: str,
+        changes: Sequence[Change] = (),
+        version_number: int | None = None,
+    ) -> None:
+        author = self.planner.signature
+        log.record(connection, author, summary, self.program.id, changes, version_number)
 
     @contextmanager
     def saving(self, version: Version, found: Difference, how: str) -> Iterator[sa.Connection]:

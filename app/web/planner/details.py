@@ -70,7 +70,7 @@ def _details_page(desk: Desk, form: Form, done: str = "", effects: Sequence[str]
 
 
 def _check_slug(connection: sa.Connection, program: Program, slug: str) -> None:
-    if slug != program.slug and count_responses(connection, program):
+    if slug != program.slug and count_responses(connection, program).stored:
         raise InputError("People have responded, and their receipts use the old address. Keep it.")
     if slug != program.slug and store.find_program(connection, slug):
         raise InputError("Another program has this address. Choose another.")

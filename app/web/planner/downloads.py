@@ -3,7 +3,7 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from app.sheets import export
-from app.sheets.export import Format, Rows
+from app.sheets.writing import MEDIA_TYPES, Format, Rows, write
 from app.web.page_form import read_count, read_form
 from app.web.planner.desk import PROGRAM, DeskDep
 
@@ -38,6 +38,9 @@ def package(request: Request, desk: DeskDep, form: Format, version: str = "") ->
 
 
 def download(name: str, sheets: dict[str, Rows], form: Format) -> Response:
+    return Response(write(sheets, form), 200, attached(f"{name}.{form}"), MEDIA_TYPES[form])
+
+
+def attached(name: str) -> dict[str, str]:
     """`name` comes from a slug, so it is safe in a header."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}.{form}"'}
-    return Response(export.write(sheets, form), 200, headers, export.MEDIA_TYPES[form])
+    return {"Content-Disposition": f'attachment; filename="{name}"'}

@@ -7,16 +7,15 @@ from fastapi import APIRouter, Response
 from app import limits
 from app.errors import InputError, excerpt
 from app.money import written
-from app.numerals import read_weight
 from app.programs import edits
 from app.programs.version import SLIDER_MAX, Criterion, Version
-from app.scoring import Direction, Normalization
+from app.scoring import Direction
 from app.text import folded
 from app.web.page_form import read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.editing import Editor
 from app.web.planner.forms import Form, Posted
-from app.web.planner.options import currencies, read_budget
+from app.web.planner.options import currencies, method_fields, read_budget, read_method
 
 router = APIRouter(prefix=PROGRAM)
 
@@ -50,10 +49,7 @@ def _budget_editor(desk: Desk) -> Editor:
         "currency": version.currency,
         "budget": written(version.starting_budget, version.currency),
         "other_budgets": "\n".join(written(budget, version.currency) for budget in others),
-        "normalization": version.normalization,
-        "scoring": "owa" if version.owa else "sum",
-        "owa": ", ".join(f"{weight:.15g}" for weight in version.owa or ()),
-    }
+    } | method_fields(version.normalization, version.owa)
     return Editor(
         desk,
         "budget.html",
@@ -70,10 +66,7 @@ def _with_budget(version: Version, form: Form) -> Version | None:
     currency = form.option("currency", [version.currency, *currencies()], version.currency)
     start = form.read("budget", lambda text: read_budget(text, currency), 0)
     others = form.read("other_budgets", lambda text: _budgets(text, currency), set[int]())
-    normalization = form.choice("normalization", Normalization, version.normalization)
-    owa = None
-    if form.get("scoring") == "owa":
-        owa = form.read("owa", lambda text: _order_weights(text, len(version.criteria)), None)
+    normalization, owa = read_method(form, version)
     if form.errors:
         return None
     return edits.changed(
@@ -91,18 +84,6 @@ def _budgets(text: str, currency: str) -> set[int]:
     if len(lines) >= limits.BUDGETS:
         raise InputError("Offer at most %(most)s other budgets.", most=limits.BUDGETS - 1)
     return {read_budget(line, currency) for line in lines}
-
-
-def _order_weights(text: str, count: int) -> tuple[float, ...]:
-    typed = [read_weight(part) for part in re.split(r"[,;\s]+", text) if part]
-    weights = tuple(weight for weight in typed if weight is not None)
-    if not len(typed) == len(weights) == count or not any(weights):
-        raise InputError(
-            "Enter %(count)s numbers, one for each criterion, with commas between them. None may"
-            " be negative, and not all zero.",
-            count=count,
-        )
-    return weights
 
 
 def _criteria_editor(desk: Desk) -> Editor:

@@ -9,9 +9,12 @@ from babel import Locale
 from babel.core import get_global
 from babel.numbers import get_territory_currencies
 
-from app.errors import InputError
+from app.errors import InputError, excerpt
 from app.money import to_minor
-from app.numerals import read_amount
+from app.numerals import read_amount, read_weight
+from app.programs.version import Version
+from app.scoring import Normalization
+from app.web.planner.forms import Fields, Form
 
 
 @cache
@@ -37,3 +40,40 @@ def read_budget(text: str, currency: str) -> int:
     if not budget:
         raise InputError("Enter a budget above zero.")
     return budget
+
+
+def typed_weight(text: str) -> float:
+    weight = read_weight(text or "0")
+    if weight is None:
+        raise InputError(
+            "“%(text)s” is not a weight. Enter a number, zero or more.", text=excerpt(text)
+        )
+    return weight
+
+
+def method_fields(normalization: Normalization, owa: tuple[float, ...] | None) -> Fields:
+    return {
+        "normalization": normalization,
+        "scoring": "owa" if owa else "sum",
+        "owa": ", ".join(f"{weight:.15g}" for weight in owa or ()),
+    }
+
+
+def read_method(form: Form, version: Version) -> tuple[Normalization, tuple[float, ...] | None]:
+    normalization = form.choice("normalization", Normalization, version.normalization)
+    if form.get("scoring") != "owa":
+        return normalization, None
+    size = len(version.criteria)
+    return normalization, form.read("owa", lambda text: _order_weights(text, size), None)
+
+
+def _order_weights(text: str, count: int) -> tuple[float, ...]:
+    typed = [read_weight(part) for part in re.split(r"[,;\s]+", text) if part]
+    weights = tuple(weight for weight in typed if weight is not None)
+    if not len(typed) == len(weights) == count or not any(weights):
+        raise InputError(
+            "Enter %(count)s numbers, one for each criterion, with commas between them. None may"
+            " be negative, and not all zero.",
+            count=count,
+        )
+    return weights

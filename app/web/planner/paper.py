@@ -1,34 +1,22 @@
-"""How responses came in, and typing in those that came on paper."""
+"""Typing in responses that came on paper."""
 
 import re
 import secrets
 
 from fastapi import APIRouter, Response
 
-from app.errors import InputError, excerpt
+from app.compiling import Mask
+from app.errors import InputError
 from app.money import to_units
-from app.numerals import read_weight
-from app.participation import arrivals
 from app.participation.intake import ClosedError, Sender, checked_about
-from app.participation.responses import About, Channel, counts_by_channel
-from app.programs import log
+from app.participation.responses import About, Channel
 from app.programs.choice import Choice, checked_choice, checked_selection, offered_budgets
-from app.programs.prepared import Mask
 from app.web.page_form import read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.forms import Form, Posted
+from app.web.planner.options import typed_weight
 
 router = APIRouter(prefix=PROGRAM)
-
-
-@router.get("/responses")
-def responses(desk: DeskDep) -> Response:
-    with desk.services.database.reading() as connection:
-        counts, bursts = (
-            counts_by_channel(connection, desk.program),
-            arrivals.bursts(connection, desk.program.id),
-        )
-    return desk.page("responses.html", counts=counts, bursts=bursts, burst_size=arrivals.BURST)
 
 
 @router.get("/paper")
@@ -46,7 +34,7 @@ def save_paper(desk: DeskDep, posted: Posted) -> Response:
     version, program = desk.version, desk.program
     if not form.get("token"):
         raise InputError("This form is incomplete. Open its page again.")
-    weights = {c.key: form.read(f"w.{c.key}", _weight, 0.0) for c in version.criteria}
+    weights = {c.key: form.read(f"w.{c.key}", typed_weight, 0.0) for c in version.criteria}
     budget = form.choice("budget", {str(u): u for u in offered_budgets(version)}.__getitem__, None)
     answers = {q.key: form.get(f"answer.{q.key}") for q in program.taking_part.questions}
     if not form.errors:
@@ -87,7 +75,7 @@ def _save(desk: Desk, form: Form, choice: Choice, picks: Mask | None, about: Abo
     response, _ = services.submit(program, sender, choice, picks, about)
     summary = f"{'Corrected' if response.replaced else 'Typed in'} a paper response"
     with services.database.writing() as connection:
-        log.record(connection, desk.planner.signature, summary, program.id)
+        desk.record(connection, summary)
     return desk.to(f"/paper?receipt={response.receipt}")
 
 
@@ -101,15 +89,6 @@ def _page(desk: Desk, form: Form, receipt: str = "") -> Response:
     return desk.page(
         "paper.html", form.status, form=form, budgets=budgets, options=options, receipt=receipt[:19]
     )
-
-
-def _weight(text: str) -> float:
-    weight = read_weight(text or "0")
-    if weight is None:
-        raise InputError(
-            "“%(text)s” is not a weight. Enter a number, zero or more.", text=excerpt(text)
-        )
-    return weight
 
 
 def _picks(desk: Desk, text: str, budget: int) -> Mask | None:

@@ -51,7 +51,7 @@ def home(services: ServicesDep, planner: PlannerDep, done: str = "") -> Response
         planner=planner,
         done=done,
         uploads=uploads,
-        programs=[(p, p.phase(now), counts.get(p.id, 0)) for p in programs],
+        programs=[(p, p.phase(now), counts[p.id]) for p in programs],
     )
 
 
@@ -112,7 +112,7 @@ def _plain(title: str) -> str:
 
 
 def _moves(desk: Desk) -> dict[State, tuple[str, str]]:
-    if desk.phase is Phase.SCHEDULED and not desk.response_count():
+    if desk.phase is Phase.SCHEDULED and not desk.response_count().stored:
         return _TO_DRAFT  # Closing would show the projects early.
     return _MOVES[desk.phase]
 
@@ -126,7 +126,7 @@ def _move(desk: Desk, state: State, revision: str) -> None:
         raise InputError("Its closing time has passed. Change or clear that under Details first.")
     with desk.changing(moves[state][1]) as connection:
         if state is State.DRAFT:
-            if count_responses(connection, program):
+            if count_responses(connection, program).stored:
                 raise InputError(
                     "People have responded, and need their receipts. Close it instead."
                 )
@@ -138,7 +138,7 @@ def _overview(request: Request, desk: Desk, form: Form, done: str = "") -> Respo
     loaded, responses = desk.loaded, desk.response_count()
     start = starting_choice(loaded.version)
     moves = {state: words for state, (words, _) in _moves(desk).items()}
-    if responses:  # `_move` checks that within its transaction.
+    if responses.stored:  # `_move` checks that within its transaction.
         moves.pop(State.DRAFT, None)
     return desk.page(
         "overview.html",
@@ -151,5 +151,4 @@ def _overview(request: Request, desk: Desk, form: Form, done: str = "") -> Respo
         package=loaded.package(start),
         query=query_string(loaded.version, start),
         cautions=cautions(loaded.version),
-        results_are_public=desk.program.results_are_public(datetime.now(UTC)),
     )

@@ -1,9 +1,10 @@
 """A rule as the fields of a form that reads as a sentence, and back."""
 
+import hashlib
 import json
 from contextlib import suppress
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from app.errors import InputError, excerpt
 from app.numerals import read_amount, read_number
@@ -13,6 +14,9 @@ from app.programs.version import Project, Version
 from app.text import folded
 from app.web.planner.forms import Fields, Form
 
+Kind: TypeAlias = Literal["limit", "include", "exclude", "requires"]
+
+_PROJECTS_SUGGESTED = 5000
 # A column with more values than this is one of names or amounts, not of kinds.
 _MOST_VALUES = 300
 _MOST_NUMERIC_VALUES = 20
@@ -28,7 +32,20 @@ class Offered(NamedTuple):
     """Under each column's title."""
 
 
-def offered(columns: Columns, rule: Rule | None) -> Offered:
+def id_of(rule: Rule) -> str:
+    """From its content, so that a link cannot come to mean another rule."""
+    return hashlib.sha256(rule.model_dump_json().encode()).hexdigest()[:16]
+
+
+def context(kind: str, columns: Columns, rule: Rule | None) -> dict[str, object]:
+    """For the sentence's template."""
+    if kind == "limit":
+        return {"kind": kind, "offered": _offered(columns, rule)}
+    labels = map(project_label, columns.version.projects[:_PROJECTS_SUGGESTED])
+    return {"kind": kind, "labels": labels}
+
+
+def _offered(columns: Columns, rule: Rule | None) -> Offered:
     """What `rule` names is offered whatever the list has become."""
     measures = {COST: "in funding", COUNT: "projects"}
     each, where = {"": "The package"}, dict[str, dict[str, str]]()

@@ -1,10 +1,8 @@
 """Lists, adds, edits and removes rules, and shows what each costs."""
 
-import hashlib
 import json
 from collections import Counter
 from functools import partial
-from typing import Literal, TypeAlias
 
 from fastapi import APIRouter, HTTPException, Response
 
@@ -18,19 +16,20 @@ from app.text import folded
 from app.web.page_form import read_count
 from app.web.planner import rule_form
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.downloads import attached
 from app.web.planner.editing import Editor
 from app.web.planner.forms import Form, Posted
+from app.web.planner.rule_form import Kind
 
 router = APIRouter(prefix=PROGRAM)
-
-Kind: TypeAlias = Literal["limit", "include", "exclude", "requires"]
-_PROJECTS_SUGGESTED = 5000
 
 
 @router.get("/rules")
 def rules(desk: DeskDep, done: str = "") -> Response:
     prepared = desk.loaded.prepared
-    listed = zip(map(_id_of, desk.version.rules), prepared.rule_words.sentences, strict=True)
+    listed = zip(
+        map(rule_form.id_of, desk.version.rules), prepared.rule_words.sentences, strict=True
+    )
     return desk.page("rules.html", rules=list(listed), done=done)
 
 
@@ -70,8 +69,7 @@ def download(desk: DeskDep, version: str = "") -> Response:
 
     lines = ",\n ".join(json.dumps(titled(rule), ensure_ascii=False) for rule in desk.version.rules)
     name = f"{desk.program.slug}-rules-v{desk.program.version_number}.json"
-    sent = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(f"[{lines}]\n", 200, sent, "application/json")
+    return Response(f"[{lines}]\n", 200, attached(name), "application/json")
 
 
 @router.get("/rule")
@@ -123,11 +121,6 @@ def _editor(desk: Desk, kind: str, rule_id: str | None) -> Editor:
             object(), _seconds(desk, 2), lambda c: _about(desk, new, old, c)
         )
 
-    context: dict[str, object] = {"kind": kind, "rule_id": rule_id}
-    if kind == "limit":
-        context["offered"] = rule_form.offered(columns, old)
-    else:
-        context["labels"] = map(rule_form.project_label, version.projects[:_PROJECTS_SUGGESTED])
     return Editor(
         desk,
         "rule.html",
@@ -135,7 +128,7 @@ def _editor(desk: Desk, kind: str, rule_id: str | None) -> Editor:
         applied,
         action="Edited the rules",
         then="/rules",
-        context=context,
+        context=rule_form.context(kind, columns, old) | {"rule_id": rule_id},
         confirming=confirming,
     )
 
@@ -157,13 +150,8 @@ def _seconds(desk: Desk, solves: int) -> float:
     return solves * desk.services.settings.solve_seconds
 
 
-def _id_of(rule: Rule) -> str:
-    """From its content, so that a link cannot come to mean another rule."""
-    return hashlib.sha256(rule.model_dump_json().encode()).hexdigest()[:16]
-
-
 def _rule(desk: Desk, rule_id: str) -> Rule:
     for rule in desk.version.rules:
-        if _id_of(rule) == rule_id:
+        if rule_form.id_of(rule) == rule_id:
             return rule
     raise HTTPException(303, headers={"Location": f"{desk.address}/rules?done=rule-gone"})

@@ -1,20 +1,17 @@
 """Getting a program in front of people: a poster, embedding, codes and kiosks."""
 
-import segno
 from fastapi import APIRouter, HTTPException, Request, Response
-from markupsafe import Markup
 
 from app import limits
-from app.locales import ENGLISH, available, languages
+from app.locales import available
 from app.participation import codes, kiosks
-from app.programs.translations import translated_program
-from app.sheets import export
+from app.sheets.writing import Rows
 from app.text import counted
 from app.web.page_form import read_count
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.downloads import download
 from app.web.planner.forms import Form, Posted
-from app.web.rendering import render
+from app.web.planner.printed import printed, qr
 from app.web.window import page_of
 
 router = APIRouter(prefix=PROGRAM)
@@ -30,12 +27,12 @@ def share(request: Request, desk: DeskDep, done: str = "") -> Response:
 
 @router.get("/poster")
 def poster(request: Request, desk: DeskDep, lang: str = "") -> Response:
-    return _printed(request, desk, "poster.html", lang)
+    return printed(request, desk, "poster.html", lang)
 
 
 @router.get("/paper-form")
 def paper_form(request: Request, desk: DeskDep, lang: str = "") -> Response:
-    return _printed(request, desk, "paper_form.html", lang)
+    return printed(request, desk, "paper_form.html", lang)
 
 
 @router.post("/codes")
@@ -55,14 +52,14 @@ def print_codes(
     request: Request, desk: DeskDep, number: str, page: str = "", lang: str = ""
 ) -> Response:
     found = page_of(_batch(desk, number), read_count(page), _CODES_PER_PAGE)
-    return _printed(request, desk, "codes.html", lang, found=found)
+    return printed(request, desk, "codes.html", lang, found=found)
 
 
 @router.get("/codes/{number}/list.csv")
 def list_codes(request: Request, desk: DeskDep, number: str) -> Response:
     """For a mail merge."""
     link = desk.public_link(request)
-    rows: export.Rows = [["Code", "Link"]]
+    rows: Rows = [["Code", "Link"]]
     rows += [[code, f"{link}/code/{code}"] for code in _batch(desk, number)]
     return download(f"{desk.program.slug}-codes-{int(number)}", {"Codes": rows}, "csv")
 
@@ -85,7 +82,7 @@ def add_kiosk(request: Request, desk: DeskDep, posted: Posted) -> Response:
     with desk.changing(f"Added the kiosk “{name}”") as connection:
         key = kiosks.add(connection, desk.program.id, name)
     return desk.page(
-        "kiosk_link.html", name=name, link=f"{desk.public_link(request)}/kiosk/{key}", qr=_qr
+        "kiosk_link.html", name=name, link=f"{desk.public_link(request)}/kiosk/{key}", qr=qr
     )
 
 
@@ -117,34 +114,9 @@ def _share_page(request: Request, desk: Desk, form: Form, done: str = "") -> Res
     )
 
 
-def _printed(request: Request, desk: Desk, template: str, code: str, **context: object) -> Response:
-    """A sheet for the public, in one of the program's languages."""
-    program = desk.program
-    language = languages().get(code) or languages().get(program.taking_part.languages[0], ENGLISH)
-    loaded = desk.services.load(program, language)
-    return render(
-        f"public/{template}",
-        200,
-        language,
-        program=translated_program(program, loaded.say),
-        home=f"{desk.address}/preview",
-        loaded=loaded,
-        link=desk.public_link(request),
-        asked=f"?lang={language.code}" * (language.code != program.taking_part.languages[0]),
-        qr=_qr,
-        **context,
-    )
-
-
 def _batch(desk: Desk, number: str) -> list[str]:
     with desk.services.database.reading() as connection:
         found = codes.in_batch(connection, desk.program.id, read_count(number) or 0)
     if not found:
         raise HTTPException(404, "This program has no such batch of codes.")
     return found
-
-
-def _qr(address: str) -> Markup:
-    """The picture holds none of the address as text. The page beside it does."""
-    svg = segno.make_qr(address, error="m").svg_inline(omitsize=True, light="#fff", svgclass="qr")
-    return Markup(svg.replace("<svg", '<svg aria-hidden="true"', 1))

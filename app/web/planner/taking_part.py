@@ -85,6 +85,8 @@ def _fields(stored: TakingPart) -> Fields:
 def _read(old: TakingPart, form: Form) -> TakingPart:
     own = form.option("language", languages(), old.languages[0])
     return TakingPart(
+        population=old.population,
+        population_source=old.population_source,
         pairs=bool(form.get("pairs")),
         build=bool(form.get("build")),
         compare=bool(form.get("compare")),

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.programs.prepared import Mask
+from app.compiling import Floats, Mask
 from app.programs.rules import LimitRule
 from app.programs.version import Project
-from app.scoring import Floats
 from app.web.loaded import LoadedVersion
 from app.web.page_form import read_count
 from app.web.public.draft import Draft

@@ -11,9 +11,9 @@ from urllib.parse import urlencode
 import numpy as np
 from fastapi import HTTPException, Response
 
+from app.compiling import Mask
 from app.errors import InputError
 from app.programs.choice import Choice, faults, starting_choice
-from app.programs.prepared import Mask
 from app.web.page_form import PageForm, choice_fields, packed, read_form
 from app.web.public.picks import packed_picks, unpacked_picks
 from app.web.public.visit import Visit

@@ -9,8 +9,8 @@ from fastapi.responses import RedirectResponse
 
 from app.analysis.achievements import achievements
 from app.analysis.comparison import compare
+from app.compiling import Mask
 from app.programs.choice import offered_budgets
-from app.programs.prepared import Mask
 from app.web.headers import allow_tiles
 from app.web.page_form import SEARCH_CHARACTERS
 from app.web.public.cards import card_list, filters, list_fields

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analysis.achievements import Achievement, achievements
-from app.programs.prepared import Mask, Package
-from app.scoring import Floats
+from app.compiling import Floats, Mask
+from app.programs.prepared import Package
 from app.web.listing import Group
 from app.web.loaded import LoadedVersion
 from app.web.page_form import PageForm
@@ -122,10 +122,17 @@ def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
     )
 
 
-def budget_segments(loaded: LoadedVersion, funded: Mask, budget: int, added: Mask) -> list[Segment]:
+def budget_segments(
+    loaded: LoadedVersion, funded: Mask, budget: int, added: Mask | None = None
+) -> list[Segment]:
     rows, costs = loaded.listing.dearest_first(funded), loaded.prepared.costs
     parts: list[tuple[str | None, int, int, bool]] = [
-        (loaded.version.projects[row].name, 1, int(costs[row]), bool(added[row]))
+        (
+            loaded.version.projects[row].name,
+            1,
+            int(costs[row]),
+            added is not None and bool(added[row]),
+        )
         for row in rows[:_SEGMENTS].tolist()
     ]
     if len(rest := rows[_SEGMENTS:]):

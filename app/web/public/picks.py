@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 
 from app import limits
-from app.programs.prepared import Mask
+from app.compiling import Mask
 from app.web.page_form import read_count
 
 

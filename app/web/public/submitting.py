@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated
 
-import numpy as np
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
@@ -21,6 +20,7 @@ from app.web.public.about import privacy_facts
 from app.web.public.draft import Draft, read_draft
 from app.web.public.package_view import budget_segments
 from app.web.public.priorities import READ, priorities_page
+from app.web.public.results import you_and_others
 from app.web.public.visit import Visit, open_visit
 
 router = APIRouter()
@@ -146,7 +146,7 @@ def _receipt_page(
             "count": len(ids),
             "cost": int(prepared.costs @ funded),
             "rows": loaded.listing.dearest_first(funded)[:_ROWS_SHOWN].tolist(),
-            "segments": budget_segments(loaded, funded, response.budget, np.zeros_like(funded)),
+            "segments": budget_segments(loaded, funded, response.budget),
         }
 
     return (
@@ -157,6 +157,7 @@ def _receipt_page(
             response=response,
             own=own,
             outdated=outdated,
+            others=you_and_others(visit, response),
             shares=rescale(choice.weights).tolist(),
             best=shown(response.package),
             built=None if response.hand_built is None else shown(response.hand_built),

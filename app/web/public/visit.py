@@ -82,6 +82,10 @@ class Visit:
         return self.preview or self.stored.phase(datetime.now(UTC)) is Phase.OPEN
 
     @property
+    def sees_results(self) -> bool:
+        return self.stored.results_are_public(datetime.now(UTC))
+
+    @property
     def embedded(self) -> bool:
         return bool(self.stored.taking_part.embedders) and _is_framed(self.request, self.fields)
 

@@ -1,4 +1,4 @@
-"""How the solver's functions are compiled and cached."""
+"""How the solver's and the scoring's functions are compiled and cached."""
 
 import hashlib
 from collections.abc import Callable
@@ -20,9 +20,8 @@ Record: TypeAlias = Any
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_SOURCE_DIGEST = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-).hexdigest()[:12]
+_SOURCES = [Path(__file__), *sorted(Path(__file__).with_name("solver").rglob("*.py"))]
+_SOURCE_DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest()[:12]
 
 
 def kernel(function: _Function) -> _Function:

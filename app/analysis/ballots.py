@@ -1,0 +1,217 @@
+"""Stored responses as arrays, restated for the one version and budget that results are for.
+
+Priorities do not depend on costs or on the budget, so they carry over, and their best package is
+worked out again. A hand-built package is an answer to its own budget, and counts only there.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from itertools import chain
+from operator import itemgetter
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.analysis import bulk
+from app.analysis.work import Work, part
+from app.compiling import Floats, Ints, Mask
+from app.programs.prepared import Prepared
+from app.programs.version import Version, has_same_list
+
+Bits: TypeAlias = NDArray[np.uint8]
+"""A row for each response, and a bit for each project."""
+
+_SAME_SHARE = 1e-9
+
+
+class Fate(IntEnum):
+    COUNTED = 0
+    VOIDED = 1
+    FLAGGED = 2
+    """Only where the planner asks for results without them."""
+    OTHER_CRITERIA = 3
+    """It was never asked about some criterion, or that then had another direction."""
+    NO_WEIGHT_LEFT = 4
+    """All of its weight was on criteria that have been removed."""
+    OTHER_LIST = 5
+    """It was simulated for the demo's list."""
+
+
+class Basis(NamedTuple):
+    prepared: Prepared
+    version_id: int
+    budget: int
+
+
+class Origin(NamedTuple):
+    """How the version that a participant saw stands to the basis."""
+
+    asked_the_same: bool
+    has_same_list: bool
+    has_same_currency: bool
+    start: dict[str, int]
+    """Where its sliders started."""
+
+    @classmethod
+    def of(cls, seen: Version, version: Version) -> "Origin":
+        asked, wanted = ({(c.key, c.direction) for c in v.criteria} for v in (seen, version))
+        return cls(
+            wanted <= asked,
+            seen is version or has_same_list(seen, version),
+            seen.currency == version.currency,
+            {criterion.key: criterion.weight for criterion in seen.criteria},
+        )
+
+
+class Stored(NamedTuple):
+    """Some responses, column by column, in the order of their ids."""
+
+    ids: Ints
+    editions: Ints
+    times: NDArray[np.datetime64]
+    version_ids: Ints
+    budgets: Ints
+    channels: NDArray[np.uint8]
+    """The caller's numbers for them, and below, for each whole set of answers."""
+    answers: NDArray[np.int32]
+    voided: Mask
+    flagged: Mask
+    simulated: Mask
+    scores: Floats
+    proved: Mask
+    weights: Sequence[Mapping[str, float]]
+    packages: Sequence[Sequence[str]]
+    """Each distinct one, once."""
+    package_of: Ints
+    hand_built: Sequence[Sequence[str] | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Ballots:
+    """Each array has an entry or a row for each response, counted or not."""
+
+    ids: Ints
+    editions: Ints
+    times: NDArray[np.datetime64]
+    version_ids: Ints
+    budgets: Ints
+    channels: NDArray[np.uint8]
+    answers: NDArray[np.int32]
+    flagged: Mask
+    simulated: Mask
+    fates: NDArray[np.uint8]
+    shares: Floats
+    untouched: Mask
+    best: Bits
+    best_scores: Floats
+    proved: Mask
+    built: Mask
+    """It has a hand-built package, for whatever budget."""
+    built_here: Mask
+    picks: Bits
+
+    def only(self, rows: Mask) -> "Ballots":
+        return self if rows.all() else Ballots(*(array[rows] for array in vars(self).values()))
+
+
+def joined(parts: Sequence[Ballots]) -> Ballots:
+    return Ballots(*(np.concatenate([vars(p)[f.name] for p in parts]) for f in fields(Ballots)))
+
+
+def how_many(bits: Bits, projects: int) -> Ints:
+    """For each project, the rows that have it."""
+    counts, size = np.zeros(projects, np.int64), max(1, 2**20 // max(1, projects))
+    for start in range(0, len(bits), size):
+        counts += np.unpackbits(bits[start : start + size], 1, projects).sum(0, np.int64)
+    return counts
+
+
+def restate(
+    stored: Stored,
+    basis: Basis,
+    origins: Mapping[int, Origin],
+    seconds: float,
+    earlier: Ballots | None = None,
+) -> Work[Ballots]:
+    """`earlier` is for the same basis. What it has solved is not solved again."""
+    prepared, size = basis.prepared, len(stored.ids)
+    fates, shares, untouched, same_money = _priorities(stored, prepared.version, origins)
+    best = _bits(prepared, stored.packages)[stored.package_of]
+    scores, proved = stored.scores.copy(), stored.proved.copy()
+    same_budget = same_money & (stored.budgets == basis.budget)
+    due = (fates == Fate.COUNTED) & ~(same_budget & (stored.version_ids == basis.version_id))
+    if earlier is not None and len(earlier.ids):
+        was = earlier.ids.searchsorted(stored.ids).clip(max=len(earlier.ids) - 1)
+        known = due & (earlier.ids[was] == stored.ids) & (earlier.fates[was] == Fate.COUNTED)
+        known &= (earlier.shares[was] == shares).all(axis=1)
+        was, due = was[known], due & ~known
+        best[known], scores[known] = earlier.best[was], earlier.best_scores[was]
+        proved[known] = earlier.proved[was]
+    rows = np.flatnonzero(due)
+    steps = [rows[step] for step in bulk.steps(prepared, len(rows))]
+    for number, some in enumerate(steps):
+        work = bulk.best_packages(prepared, shares[some], basis.budget, seconds)
+        funded, scores[some], proved[some], _ = yield from part(work, number, len(steps))
+        best[some] = np.packbits(funded, axis=1)
+    built = np.fromiter((ids is not None for ids in stored.hand_built), np.bool_, size)
+    as_stored = {f.name: getattr(stored, f.name) for f in fields(Ballots)[:9]}
+    return Ballots(
+        **as_stored,
+        fates=fates,
+        shares=shares,
+        untouched=untouched,
+        best=best,
+        best_scores=scores,
+        proved=proved,
+        built=built,
+        built_here=built & same_budget,
+        picks=_bits(prepared, [ids or () for ids in stored.hand_built]),
+    )
+
+
+def _priorities(
+    stored: Stored, version: Version, origins: Mapping[int, Origin]
+) -> tuple[NDArray[np.uint8], Floats, Mask, Mask]:
+    """Each one's fate, its shares, whether they are the starting ones, and if its money is ours."""
+    size, keys = len(stored.ids), [criterion.key for criterion in version.criteria]
+    fates, weights = np.zeros(size, np.uint8), np.zeros((size, len(keys)))
+    untouched, same_money = np.zeros((2, size), np.bool_)
+    for version_id in np.unique(stored.version_ids).tolist():
+        origin, rows = origins[version_id], np.flatnonzero(stored.version_ids == version_id)
+        same_money[rows] = origin.has_same_currency
+        if origin.asked_the_same:
+            asked = list(origin.start)
+            given = map(itemgetter(*asked), map(stored.weights.__getitem__, rows.tolist()))
+            own = np.array(list(given), float).reshape(len(rows), -1)
+            start = _shares(np.array([list(origin.start.values())], float))
+            untouched[rows] = (abs(_shares(own) - start) <= _SAME_SHARE).all(axis=1)
+            weights[rows] = own[:, [asked.index(key) for key in keys]]
+            fates[rows[~weights[rows].any(axis=1)]] = Fate.NO_WEIGHT_LEFT
+        else:
+            fates[rows] = Fate.OTHER_CRITERIA
+        if not origin.has_same_list:
+            fates[rows[stored.simulated[rows]]] = Fate.OTHER_LIST
+    fates[stored.voided] = Fate.VOIDED
+    return fates, _shares(weights), untouched, same_money
+
+
+def _shares(weights: Floats) -> Floats:
+    """As `scoring.rescale` does, row by row. A row of zeros stays so."""
+    scaled: Floats = np.ldexp(weights, -np.frexp(weights.max(axis=1, keepdims=True))[1])
+    totals = scaled.sum(axis=1, keepdims=True)
+    np.divide(scaled, totals, out=scaled, where=totals > 0)
+    return scaled
+
+
+def _bits(prepared: Prepared, packages: Sequence[Sequence[str]]) -> Bits:
+    """A project that is no longer on the list is passed over."""
+    projects = len(prepared.costs)
+    lengths = np.fromiter(map(len, packages), np.intp, len(packages))
+    row_of = defaultdict(lambda: projects, prepared.row_of)
+    rows = np.fromiter(map(row_of.__getitem__, chain.from_iterable(packages)), np.intp)
+    funded = np.zeros((len(packages), projects + 1), np.bool_)
+    funded[np.repeat(np.arange(len(packages)), lengths), rows] = True
+    return np.packbits(funded[:, :-1], axis=1)

@@ -1,0 +1,94 @@
+"""The best package at every budget."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from app.analysis.work import Work
+from app.compiling import Floats, Mask
+from app.programs.choice import Choice
+from app.programs.prepared import Package, Prepared
+from app.programs.rules import LimitRule
+from app.solver.clock import Clock
+
+# The number of steps grows with about the square of the list's length.
+MOST_PROJECTS, _MOST_STEPS = 80, 5000
+SAMPLES = 120
+
+
+class Span(NamedTuple):
+    """Budgets at which a project is funded."""
+
+    enters: int
+    leaves: int | None
+    """None if it stays."""
+
+
+class Step(NamedTuple):
+    budget: int
+    """The package holds from here to the next step. In a sampled curve, it is known only here."""
+    package: Package | None
+    """None if the rules cannot be met, or time ran out before they were."""
+
+
+@dataclass(frozen=True)
+class BudgetCurve:
+    steps: list[Step]
+    """From a budget of zero."""
+    end: int
+    """A little beyond where more money stops helping."""
+    exact: bool
+    unproved: int
+
+    def spans(self, row: int) -> list[Span]:
+        funded = [bool(step.package and step.package.funded[row]) for step in self.steps]
+        turns = [self.steps[n].budget for n in np.flatnonzero(np.diff(funded, prepend=False))]
+        return list(map(Span, turns[::2], [*turns[1::2], None]))
+
+    def changes(self, position: int) -> tuple[Mask, Mask]:
+        """What enters at a step that has a package, and what leaves."""
+        now, before = self.steps[position].package, self.steps[max(position - 1, 0)].package
+        assert now is not None
+        was = before.funded if before and position else np.zeros_like(now.funded)
+        return now.funded & ~was, was & ~now.funded
+
+
+def budget_curve(prepared: Prepared, choice: Choice, seconds: float) -> Work[BudgetCurve]:
+    scores, total = prepared.scores(choice.weights), int(prepared.costs.sum())
+    has_shares = any(
+        isinstance(rule, LimitRule) and (rule.min_share, rule.max_share) != (None, None)
+        for rule in prepared.version.rules
+    )
+    richest = None if has_shares else prepared.pinned(total)(scores, Clock(seconds)).package
+    top = richest.cost if richest else total
+    end = max(top + top // 20, choice.budget, 1)
+    if len(prepared.costs) <= MOST_PROJECTS and not has_shares:
+        steps = yield from _every_step(prepared, scores, top, seconds)
+        if steps:
+            return BudgetCurve(steps, end, True, 0)
+    budgets = sorted({choice.budget, *(end * n // SAMPLES for n in range(SAMPLES + 1))})
+    steps, unproved = [], 0
+    for done, budget in enumerate(budgets):
+        yield done / len(budgets)
+        package, proved = prepared.pinned(budget)(scores, Clock(seconds))
+        steps.append(Step(budget, package))
+        unproved += not proved
+    return BudgetCurve(steps, end, False, unproved)
+
+
+def _every_step(prepared: Prepared, scores: Floats, top: int, seconds: float) -> Work[list[Step]]:
+    """Empty if there are too many, or one is unproved.
+
+    The best package is the cheapest of its score, so it stays the best down to its own cost, and
+    a cent less gives the next. That fails if a rule's limit moves with the budget.
+    """
+    steps, budget = list[Step](), top
+    while budget >= 0:
+        yield 1 - budget / max(top, 1)
+        package, proved = prepared.pinned(budget)(scores, Clock(seconds))
+        if not proved or len(steps) == _MOST_STEPS:
+            return []
+        steps.append(Step(package.cost if package else 0, package))
+        budget = steps[-1].budget - 1
+    return steps[::-1]

@@ -1,0 +1,60 @@
+"""The best packages for many sets of weights."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from app import scoring
+from app.analysis.work import Work
+from app.compiling import Floats, Ints, Mask
+from app.programs.prepared import Prepared
+from app.solver.clock import Clock
+
+# Rows times projects in one step, which then takes a few hundredths of a second.
+_CELLS = 2**17
+
+
+class Packages(NamedTuple):
+    """A row for each set of weights."""
+
+    funded: Mask
+    scores: Floats
+    proved: Mask
+    found: Mask
+    """With changed costs, there may be none that meets the rules."""
+
+
+def rows_in_a_step(prepared: Prepared) -> int:
+    return max(1, _CELLS // max(1, len(prepared.costs)))
+
+
+def steps(prepared: Prepared, rows: int) -> Iterator[slice]:
+    size = rows_in_a_step(prepared)
+    return (slice(start, min(start + size, rows)) for start in range(0, rows, size))
+
+
+def scores_for(prepared: Prepared, shares: Floats, projects: Mask | None = None) -> Floats:
+    """For weights that are rescaled already."""
+    normalized = prepared.normalized if projects is None else prepared.normalized[projects]
+    return scoring.score(normalized, shares, prepared.order_weights)
+
+
+def best_packages(
+    prepared: Prepared, shares: Floats, budget: int, seconds: float, costs: Ints | None = None
+) -> Work[Packages]:
+    """For one of `steps`. `seconds` is for each solve, and `costs` has a row for each."""
+    scores = scores_for(prepared, shares)
+    funded, proved = prepared.quick_packages(scores, budget, costs)
+    found, slow = np.ones_like(proved), np.flatnonzero(~proved).tolist()
+    for done, row in enumerate(slow):
+        yield done / len(slow)
+        if costs is None:
+            best = prepared.maximize(scores[row], budget, Clock(seconds))
+            funded[row], proved[row] = best.funded, best.status == "optimal"
+        else:
+            attempt = prepared.with_costs(costs[row]).pinned(budget)
+            package, proved[row] = attempt(scores[row], Clock(seconds))
+            found[row], funded[row] = package is not None, package.funded if package else False
+    yield 1.0
+    return Packages(funded, np.einsum("ij,ij->i", scores, funded), proved, found)

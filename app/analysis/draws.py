@@ -1,0 +1,58 @@
+"""How often each project is funded when the weights are uncertain and costs overrun."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from app import scoring
+from app.analysis import bulk
+from app.analysis.work import Work, part
+from app.compiling import Ints
+from app.programs.choice import Choice
+from app.programs.prepared import Package, Prepared
+
+
+class Uncertainty(NamedTuple):
+    draws: int = 5000
+    weights: int = 50
+    """Each weight is multiplied by up to this many percent more or less, evenly."""
+    overrun: int = 30
+    """Each project costs up to this many percent more, evenly, whatever the others do."""
+    seed: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    funded: Ints
+    """For each project, in how many draws."""
+    same: int
+    """Draws in which the package is still the best."""
+    over_budget: int
+    """Draws in which it costs more than the budget."""
+    unproved: int
+    without_a_package: int
+    """Draws in which none was found that meets the rules."""
+
+
+def draw(
+    prepared: Prepared, choice: Choice, package: Package, doubt: Uncertainty, seconds: float
+) -> Work[Draws]:
+    """The same seed gives the same draws, and more draws begin with the same ones."""
+    for_weights, for_costs = np.random.default_rng(doubt.seed).spawn(2)
+    start, counts = scoring.rescale(choice.weights), np.zeros(len(prepared.costs), np.int64)
+    steps, totals = list(bulk.steps(prepared, doubt.draws)), np.zeros(4, np.int64)
+    for number, step in enumerate(steps):
+        size, costs, over = step.stop - step.start, None, 0
+        shares = start * (1 + doubt.weights / 100 * for_weights.uniform(-1, 1, (size, len(start))))
+        shares /= shares.sum(axis=1, keepdims=True)
+        if doubt.overrun:
+            overruns = for_costs.uniform(0, doubt.overrun / 100, (size, len(counts)))
+            costs = prepared.costs + (overruns * prepared.costs).astype(np.int64)
+            over = int((costs @ package.funded > choice.budget).sum())
+        work = bulk.best_packages(prepared, shares, choice.budget, seconds, costs)
+        funded, _, proved, found = yield from part(work, number, len(steps))
+        counts += funded.sum(axis=0)
+        same = (funded == package.funded).all(axis=1) & found
+        totals += [same.sum(), over, (~proved).sum(), (~found).sum()]
+    return Draws(counts, *totals.tolist())

@@ -1,0 +1,182 @@
+"""What the public said, from its ballots."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from app.analysis import bulk
+from app.analysis.ballots import Ballots, Basis, Fate, how_many
+from app.analysis.breakdowns import Breakdown, breakdowns
+from app.analysis.spread import BANDS, Spread, band_width, spread_of
+from app.analysis.timeline import Timeline, timeline
+from app.analysis.work import Work
+from app.compiling import Floats, Ints, Mask
+from app.programs.prepared import Package, Prepared
+from app.programs.program import Details
+from app.solver.clock import Clock
+from app.solver.search import RELATIVE_NOISE
+
+# In percent of participants, so that a count on the line is compared exactly.
+AGREED_FROM, CONTESTED_FROM, GAP_FROM = 80, 20, 25
+
+
+class Standing(StrEnum):
+    AGREED = "agreed"
+    CONTESTED = "contested"
+    UNSUPPORTED = "unsupported"
+
+
+class Source(NamedTuple):
+    """The responses that share a version, a budget and a fate."""
+
+    version_id: int
+    budget: int
+    fate: Fate
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class Game:
+    """The hand-built packages for this budget."""
+
+    builders: int
+    picks: Ints
+    implied: Ints
+    """For each project, how many of the same people have it in the best package for them."""
+    most_picked: Package
+
+    @property
+    def gaps(self) -> Ints:
+        """Picks beyond what priorities imply, or short of it. Zero where the two are close."""
+        gaps = self.picks - self.implied
+        return np.where(100 * abs(gaps) >= GAP_FROM * self.builders, gaps, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    count: int
+    timeline: Timeline
+    channels: dict[int, int]
+    untouched: int
+    priorities: list[Spread]
+    community: Package
+    support: Ints
+    """For each project, how many participants have it in the best package for them."""
+    unproved: int
+    """How many of those packages are only the best found in time."""
+    served: Spread
+    fully_served: int
+    game: Game | None
+    built_for_other_budgets: int
+    breakdowns: list[Breakdown]
+    public_breakdowns: list[Breakdown]
+
+    @property
+    def weights(self) -> list[float]:
+        return [spread.mean for spread in self.priorities]
+
+    def standing(self, standing: Standing) -> Mask:
+        agreed = 100 * self.support >= AGREED_FROM * self.count
+        unsupported = 100 * self.support < CONTESTED_FROM * self.count
+        ends = {Standing.AGREED: agreed, Standing.UNSUPPORTED: unsupported}
+        return ends.get(standing, ~agreed & ~unsupported)
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    sources: list[Source]
+    """Every stored response is in exactly one."""
+    flagged: int
+    """Among those that are counted, or would be."""
+    simulated: int
+    """Among those that are counted."""
+    findings: Findings | None
+    """None if none is counted."""
+
+    def total(self, fate: Fate = Fate.COUNTED) -> int:
+        return sum(source.size for source in self.sources if source.fate == fate)
+
+
+def results_of(
+    ballots: Ballots,
+    basis: Basis,
+    details: Details,
+    answer_sets: Sequence[Mapping[str, str]],
+    seconds: float,
+    *,
+    with_flagged: bool = True,
+) -> Work[Results]:
+    fates = ballots.fates.copy()
+    flagged = ballots.flagged & (fates == Fate.COUNTED)
+    if not with_flagged:
+        fates[flagged] = Fate.FLAGGED
+    counted, findings = ballots.only(fates == Fate.COUNTED), None
+    if len(counted.ids):
+        findings = yield from _findings(counted, basis, details, answer_sets, seconds)
+    sources = _sources(ballots.version_ids, ballots.budgets, fates.astype(np.int64))
+    return Results(sources, int(flagged.sum()), int(counted.simulated.sum()), findings)
+
+
+def served_by(prepared: Prepared, funded: Mask, shares: Floats, best: Floats) -> Work[Floats]:
+    """A package's score for each participant, as a share of their own best, from 0 to 1."""
+    scores = np.empty(len(shares))
+    for step in bulk.steps(prepared, len(shares)):
+        yield step.start / len(shares)
+        scores[step] = bulk.scores_for(prepared, shares[step], funded).sum(axis=1)
+    served = np.divide(scores, best, out=np.zeros_like(best), where=best > 0).clip(0, 1)
+    served[scores >= best - RELATIVE_NOISE * abs(best)] = 1.0
+    return served
+
+
+def _findings(
+    ballots: Ballots,
+    basis: Basis,
+    details: Details,
+    answer_sets: Sequence[Mapping[str, str]],
+    seconds: float,
+) -> Work[Findings]:
+    prepared, shares, width = basis.prepared, ballots.shares, band_width(ballots.shares)
+    priorities = [spread_of(column, width) for column in shares.T]
+    community = prepared.best_package([p.mean for p in priorities], basis.budget, Clock(seconds))
+    served = yield from (served_by(prepared, community.funded, shares, ballots.best_scores))
+    step = band_width(1 - served[:, None])
+    exact, public = breakdowns(details.taking_part, answer_sets, ballots.answers, shares, served)
+    return Findings(
+        count=len(shares),
+        timeline=timeline(ballots.times, details.time_zone),
+        channels={c: n for c, n in enumerate(np.bincount(ballots.channels).tolist()) if n},
+        untouched=int(ballots.untouched.sum()),
+        priorities=priorities,
+        community=community,
+        support=how_many(ballots.best, len(prepared.costs)),
+        unproved=int((~ballots.proved).sum()),
+        served=spread_of(served, step, round(1 - BANDS * step, 2)),
+        fully_served=int((served == 1).sum()),
+        game=_game(ballots, basis, seconds),
+        built_for_other_budgets=int((ballots.built & ~ballots.built_here).sum()),
+        breakdowns=exact,
+        public_breakdowns=public,
+    )
+
+
+def _game(ballots: Ballots, basis: Basis, seconds: float) -> Game | None:
+    builders, projects = ballots.built_here, len(basis.prepared.costs)
+    if not builders.any():
+        return None
+    picks, implied = (how_many(bits[builders], projects) for bits in (ballots.picks, ballots.best))
+    most_picked = basis.prepared.maximize(picks.astype(float), basis.budget, Clock(seconds))
+    return Game(int(builders.sum()), picks, implied, most_picked)
+
+
+def _sources(version_ids: Ints, budgets: Ints, fates: Ints) -> list[Source]:
+    """The latest version first."""
+    found = []
+    for version_id in np.unique(version_ids)[::-1].tolist():
+        own = version_ids == version_id
+        for budget in np.unique(budgets[own]).tolist():
+            sizes = np.bincount(fates[own & (budgets == budget)]).tolist()
+            found += [Source(version_id, budget, Fate(f), n) for f, n in enumerate(sizes) if n]
+    return found

@@ -1,0 +1,44 @@
+"""How shares are spread among people, so that a split public does not look like a lukewarm one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.compiling import Floats
+
+BANDS = 10
+_WIDTHS = 0.01, 0.02, 0.05, 0.1
+# So that 0.3 falls in the band that begins there, however it was rounded.
+_NUDGE = 1e-9
+
+
+class Spread(NamedTuple):
+    mean: float
+    deviation: float
+    """The standard deviation, of these people and not of a population that they stand for."""
+    lowest_tenth: float
+    lower_quartile: float
+    median: float
+    upper_quartile: float
+    bands_from: float
+    band_width: float
+    bands: list[int]
+    """How many fall in each. The first has no lower end, and the last no upper."""
+
+
+def band_width(shares: Floats) -> float:
+    """The narrowest that leaves at most one in a hundred, on any criterion, beyond the bands."""
+    fitting = (w for w in _WIDTHS if (shares > w * BANDS).sum(axis=0).max() <= len(shares) / 100)
+    return next(fitting, _WIDTHS[-1])
+
+
+def spread_of(shares: Floats, width: float, start: float = 0.0) -> Spread:
+    """Of one share or more."""
+    ordered = np.sort(shares)
+    places = np.array([0.1, 0.25, 0.5, 0.75]) * (len(ordered) - 1)
+    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    tenth, lower, median, upper = (below + places % 1 * (above - below)).tolist()
+    edges = ordered.searchsorted(start + width * np.arange(1, BANDS) - _NUDGE)
+    bands = np.diff(edges, prepend=0, append=len(ordered)).tolist()
+    mean, deviation = float(ordered.mean()), float(ordered.std())
+    return Spread(mean, deviation, tenth, lower, median, upper, start, width, bands)

@@ -1,0 +1,94 @@
+"""How far one weight can move, with the others in proportion, before another package is better."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app import scoring
+from app.analysis.bulk import scores_for
+from app.analysis.work import Work, part
+from app.compiling import Floats, Mask
+from app.programs.choice import Choice
+from app.programs.prepared import Package, Prepared
+from app.solver.clock import Clock
+from app.solver.limited.model import noise
+
+
+class Edge(NamedTuple):
+    share: float
+    beyond: Mask | None
+    """The best package just past it. None at a share of 0 or 1."""
+    proved: bool
+
+
+class WeightRange(NamedTuple):
+    share: float
+    low: Edge
+    high: Edge
+
+
+def weight_ranges(
+    prepared: Prepared, choice: Choice, package: Package, seconds: float
+) -> Work[list[WeightRange]]:
+    """For each criterion. Empty if there is only one, whose share cannot move."""
+    shares, found = scoring.rescale(choice.weights), []
+    for criterion, share in enumerate(shares.tolist() if len(shares) > 1 else []):
+        line, edges = _Line(prepared, shares, criterion), []
+        for end in 0, 1:
+            search = _edge(line, package, share, float(end), seconds)
+            edges.append((yield from part(search, 2 * criterion + end, 2 * len(shares))))
+        found.append(WeightRange(share, *edges))
+    return found
+
+
+class _Line:
+    """The weights as one criterion's share goes from 0 to 1. Others at zero all rise alike."""
+
+    def __init__(self, prepared: Prepared, shares: Floats, criterion: int) -> None:
+        self.prepared, self.criterion = prepared, criterion
+        self.alone = (np.arange(len(shares)) == criterion).astype(float)
+        others = shares * (1 - self.alone)
+        self.others = scoring.rescale((others if others.any() else 1 - self.alone).tolist())
+
+    def scores(self, share: float) -> Floats:
+        return scores_for(self.prepared, share * self.alone + (1 - share) * self.others)
+
+    def stops(self, start: float, end: float) -> list[float]:
+        """Between one and the next, every score is linear. The last is `end`.
+
+        With OWA, a project's score bends where this criterion's term passes another of its terms.
+        """
+        bends = np.empty(0)
+        if self.prepared.order_weights is not None:
+            normalized = self.prepared.normalized
+            terms, own = normalized * self.others, normalized[:, [self.criterion]]
+            crosses = terms * own > 0
+            bends = np.unique(terms[crosses] / (terms + own)[crosses])
+        between = bends[(min(start, end) < bends) & (bends < max(start, end))].tolist()
+        return [*(between if start < end else between[::-1]), end]
+
+
+def _edge(line: _Line, package: Package, start: float, end: float, seconds: float) -> Work[Edge]:
+    """Where scores are linear, a package that is best at both ends is best between them.
+
+    If a rival wins at the far end, move that end to where the two tie, and try again (Eisner and
+    Severance 1976).
+    """
+    proved, beyond = package.status == "optimal", None
+    for stop in line.stops(start, end):
+        while True:
+            yield 0.0
+            scores = line.scores(stop)
+            rival = line.prepared.maximize(scores, package.budget, Clock(seconds))
+            proved &= rival.status == "optimal"
+            change = rival.funded.astype(float) - package.funded
+            if (gain := float(scores @ change)) <= noise(scores, rival.funded):
+                break
+            lead, beyond = -float(line.scores(start) @ change), rival.funded
+            if lead <= noise(scores, rival.funded):
+                return Edge(start, beyond, proved)
+            stop = start + (stop - start) * lead / (lead + gain)
+        if beyond is not None:
+            return Edge(stop, beyond, proved)
+        start = stop
+    return Edge(end, None, proved)

@@ -1,0 +1,135 @@
+"""Made-up responses for the demo, so that a newcomer sees the results pages full."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from app.analysis import bulk
+from app.analysis.work import finished
+from app.compiling import Floats, Mask
+from app.db import Database
+from app.demo import SLUG, demo_version
+from app.errors import InputError
+from app.participation.codes import random_code
+from app.participation.responses import Channel, CommentState, responses
+from app.programs import store
+from app.programs.choice import faults
+from app.programs.prepared import Prepared
+from app.programs.program import Program
+from app.programs.version import has_same_list
+
+_SEED = 2010
+_DAYS = 21
+# For each way of getting around: how common it is, and where its sliders tend to be.
+_KINDS = {
+    "Drive": (0.5, [75, 45, 40, 10, 50]),
+    "Bus or train": (0.33, [30, 15, 35, 90, 25]),
+    "Walk, roll or bike": (0.17, [10, 10, 90, 60, 15]),
+}
+_AGES = {"Under 25": 0.012, "25 to 44": 0.368, "45 to 64": 0.39, "65 or over": 0.23}
+_UNTOUCHED, _OTHER_BUDGET, _BUILDING, _ANSWERING, _COMMENTING = 0.08, 0.2, 0.35, 0.75, 0.02
+# A comment, and the planner's answer if it is published.
+_COMMENTS = [
+    ("What about noise, for those who live beside these roads?", "This list does not score it."),
+    ("I would pay more for a bridge that is safe in an earthquake.", ""),
+    ("The cheap projects always win. Is that right?", "A sum of scores does favour them."),
+    ("Buses need to come more often before I can give up my car.", ""),
+    ("Please repair what we have before building more.", ""),
+]
+
+
+def simulate(database: Database, count: int, seconds: float) -> None:
+    """Replace the demo's simulated responses. The same count gives the same people."""
+    with database.reading() as connection:
+        program = store.find_program(connection, SLUG)
+        prepared = program and Prepared(*store.load_version(connection, program.version_id))
+    if not program or not prepared or (count and not _is_the_demo(prepared)):
+        raise InputError(
+            "The program at /p/%(slug)s no longer has the demo’s projects, so it cannot take"
+            " simulated responses. Point WEIGHPOINT_DATABASE_URL at a new database for them.",
+            slug=SLUG,
+        )
+    rng, own = np.random.default_rng(_SEED), responses.c.program_id == program.id
+    days_ago = np.sort(_DAYS * rng.beta(1.6, 0.9, count))[::-1]
+    with database.writing() as connection:
+        connection.execute(responses.delete().where(own, responses.c.channel == Channel.SIMULATED))
+        for step in bulk.steps(prepared, count):
+            rows = _people(program, prepared, step.start, days_ago[step], rng, seconds)
+            connection.execute(responses.insert(), list(rows))
+
+
+def _is_the_demo(prepared: Prepared) -> bool:
+    return has_same_list(prepared.version, demo_version())
+
+
+def _people(
+    program: Program,
+    prepared: Prepared,
+    first: int,
+    days_ago: Floats,
+    rng: np.random.Generator,
+    seconds: float,
+) -> Iterator[dict[str, object]]:
+    version, size, now = prepared.version, len(days_ago), datetime.now(UTC)
+    odds, tendencies = map(np.array, zip(*_KINDS.values(), strict=True))
+    kinds = rng.choice(len(odds), size, p=odds)
+    weights = rng.normal(tendencies[kinds], 18).round().clip(0, 100)
+    untouched = (rng.random(size) < _UNTOUCHED) | ~weights.any(axis=1)
+    weights[untouched] = [criterion.weight for criterion in version.criteria]
+    shares, budgets = weights / weights.sum(axis=1)[:, None], rng.choice(version.budgets, size)
+    budgets[rng.random(size) > _OTHER_BUDGET] = version.starting_budget
+    funded, scores = (
+        np.zeros((size, len(prepared.costs)), np.bool_),
+        bulk.scores_for(prepared, shares),
+    )
+    proved = np.ones(size, np.bool_)
+    for budget in np.unique(budgets).tolist():
+        among = budgets == budget
+        best = finished(bulk.best_packages(prepared, shares[among], budget, seconds))
+        funded[among], proved[among] = best.funded, best.proved
+    ages = rng.choice(list(_AGES), size, p=list(_AGES.values())).tolist()
+    keys, modes = [criterion.key for criterion in version.criteria], list(_KINDS)
+    for n, (building, answering, commenting) in enumerate(rng.random((size, 3)).tolist()):
+        at, budget = now - timedelta(days=days_ago[n]), int(budgets[n])
+        picks = _picks(prepared, scores[n], budget, rng) if building < _BUILDING else None
+        answers = {"usual_mode": modes[kinds[n]], "age_group": ages[n]}
+        comment, reply = "", ""
+        if commenting < _COMMENTING:
+            comment, reply = _COMMENTS[rng.integers(len(_COMMENTS))]
+        score = float(scores[n] @ funded[n])
+        yield {
+            "program_id": program.id,
+            "version_id": program.version_id,
+            "token_hash": f"simulated {first + n}",  # No token has such a hash.
+            "receipt": f"SIM-{random_code(4)}",  # Nor does any page open for such a receipt.
+            "weights": dict(zip(keys, weights[n].tolist(), strict=True)),
+            "budget": budget,
+            "package": prepared.ids(funded[n]),
+            "cost": int(prepared.costs @ funded[n]),
+            "score": score,
+            "bound": score if proved[n] else float(scores[n].clip(0).sum()),
+            "status": "optimal" if proved[n] else "feasible",
+            "hand_built": None if picks is None else prepared.ids(picks),
+            "submissions": 1,
+            "created_at": at,
+            "submitted_at": at,
+            "channel": Channel.SIMULATED,
+            "answers": answers if answering < _ANSWERING else {},
+            "comment": comment,
+            "reply": reply,
+            "comment_state": CommentState.PUBLISHED if reply else CommentState.NEW,
+        }
+
+
+def _picks(
+    prepared: Prepared, scores: Floats, budget: int, rng: np.random.Generator
+) -> Mask | None:
+    """People are drawn to big projects, and stop before every last dollar is spent."""
+    appeal = scores * prepared.costs**0.04 * rng.lognormal(0, 0.6, len(scores))
+    picks, taken, left = np.zeros(len(scores), np.bool_), set(), budget
+    for row in np.argsort(-appeal)[: rng.integers(20, len(scores) + 4)].tolist():
+        if prepared.costs[row] <= left and prepared.groups[row] not in taken:
+            picks[row], left = True, left - int(prepared.costs[row])
+            taken.add(prepared.groups[row])
+    return None if prepared.version.rules and faults(prepared, picks, budget) else picks

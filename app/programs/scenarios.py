@@ -1,0 +1,100 @@
+"""A planner's what-ifs. Each is applied to the program's latest projects. Callers own the
+transaction.
+"""
+
+from decimal import ROUND_DOWN, Decimal
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict
+
+from app import limits
+from app.db import metadata
+from app.errors import InputError
+from app.money import to_minor, to_units
+from app.programs.choice import Choice
+from app.programs.conflicts import checked
+from app.programs.prepared import Prepared
+from app.programs.rules import Rule, check_count
+from app.programs.version import Version
+from app.scoring import Normalization
+from app.solver.clock import Clock
+
+scenarios = sa.Table(
+    "scenarios",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("program_id", sa.ForeignKey("programs.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("content", sa.Text, nullable=False),  # A Scenario as JSON.
+    sqlite_autoincrement=True,
+)
+
+
+class Scenario(BaseModel):
+    """Its JSON is stored, so new fields need defaults."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    weights: dict[str, float]
+    """By criterion key. One left out weighs 0."""
+    budget: Decimal
+    """In currency units."""
+    normalization: Normalization
+    owa: tuple[float, ...] | None
+    rules: tuple[Rule, ...]
+
+
+def starting_scenario(version: Version, name: str) -> Scenario:
+    return Scenario(
+        name=name,
+        weights={criterion.key: criterion.weight for criterion in version.criteria},
+        budget=to_units(version.starting_budget, version.currency),
+        normalization=version.normalization,
+        owa=version.owa,
+        rules=version.rules,
+    )
+
+
+def applied(scenario: Scenario, prepared: Prepared) -> tuple[Prepared, Choice]:
+    """Raises InputError if its rules cannot hold, or the program has changed too much for it."""
+    version = prepared.version
+    weights = tuple(scenario.weights.get(criterion.key, 0.0) for criterion in version.criteria)
+    budget = to_minor(scenario.budget, version.currency, ROUND_DOWN)
+    if not any(weights):
+        raise InputError("None of the program’s criteria has a weight above zero. Give one some.")
+    if scenario.owa and len(scenario.owa) != len(weights):
+        raise InputError(
+            "The program now has %(count)s criteria. Give an order weight for each.",
+            count=len(weights),
+        )
+    check_count(len(scenario.rules))
+    method = {"normalization": scenario.normalization, "owa": scenario.owa}
+    if (scenario.normalization, scenario.owa) != (version.normalization, version.owa):
+        prepared = Prepared(version.model_copy(update=method))
+    if scenario.rules != version.rules or (scenario.rules and budget not in version.budgets):
+        prepared = prepared.with_rules(scenario.rules, budgets=(budget,), starting_budget=budget)
+        if scenario.rules:
+            prepared = checked(prepared, Clock(limits.RULE_CHECK_SECONDS))
+    return prepared, Choice(weights, budget)
+
+
+def listed(connection: sa.Connection, program_id: int) -> dict[int, Scenario]:
+    """By id, the oldest first."""
+    query = sa.select(*scenarios.c["id", "content"]).filter_by(program_id=program_id)
+    rows = connection.execute(query.order_by(scenarios.c.id))
+    return {number: Scenario.model_validate_json(content) for number, content in rows}
+
+
+def add(connection: sa.Connection, program_id: int, scenario: Scenario) -> int:
+    insert = scenarios.insert().values(program_id=program_id, content=scenario.model_dump_json())
+    number: int = connection.execute(insert.returning(scenarios.c.id)).scalar_one()
+    return number
+
+
+def change(connection: sa.Connection, number: int, scenario: Scenario) -> None:
+    update = scenarios.update().filter_by(id=number)
+    connection.execute(update.values(content=scenario.model_dump_json()))
+
+
+def remove(connection: sa.Connection, number: int) -> None:
+    connection.execute(scenarios.delete().filter_by(id=number))

@@ -1,0 +1,1 @@
+"""From stored responses to results, and both as files."""

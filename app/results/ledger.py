@@ -1,0 +1,185 @@
+"""A worker's copy of a program's responses, as ballots, and the results from them.
+
+It is kept in blocks of ids. A sum over each block's rows shows whether any has changed, so only
+those blocks are read again, and it does not matter in what order other workers commit.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import sqlalchemy as sa
+from pydantic_core import from_json
+
+from app.analysis.ballots import Ballots, Basis, Fate, Origin, Stored, joined, restate
+from app.analysis.results import Results, results_of
+from app.analysis.work import Work, part
+from app.compiling import Floats, Ints
+from app.db import Database
+from app.participation.responses import Channel, responses
+from app.programs import store
+from app.programs.program import Program
+
+Mark: TypeAlias = tuple[int, ...]
+"""Changes whenever a response is added, deleted, or changed in a way that bears on results."""
+
+_CHANNELS = list(Channel)
+
+_c = responses.c
+_MARK = sa.func.count(), *(sa.func.coalesce(sa.func.sum(c), 0) for c in _c["id", "edition"])
+# As text, to be parsed a column at a time, which is several times quicker than by the cell.
+_READ = sa.select(
+    *_c["id", "edition", "version_id", "budget", "score"],
+    _c.status == "optimal",
+    _c.voided.is_not(None),
+    _c.burst.is_not(None),
+    *(
+        sa.cast(column, sa.Text)
+        for column in _c["created_at", "channel", "answers", "weights", "package", "hand_built"]
+    ),
+).order_by(_c.id)
+_MOST_ROWS, _MOST_CELLS = 2048, 2**19
+
+
+class Seen(NamedTuple):
+    """What results need of a version that some participants saw."""
+
+    number: int
+    currency: str
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    program: Program
+    basis: Basis
+    results: Results
+    versions: Callable[[int], Seen]
+    mark: Mark
+    begun: float
+    """On the monotonic clock. It has every response that was committed before then."""
+    blocks: Sequence[Ballots]
+    with_flagged: bool
+    taken_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def channels(self) -> dict[Channel, int]:
+        findings = self.results.findings
+        return {_CHANNELS[n]: count for n, count in findings.channels.items()} if findings else {}
+
+    def shares_of(self, response_id: int) -> Floats | None:
+        """If that response is among those counted."""
+        for block in self.blocks:
+            for row in np.flatnonzero((block.ids == response_id) & (block.fates == Fate.COUNTED)):
+                shares: Floats = block.shares[row]
+                return shares
+        return None
+
+
+def mark_of(connection: sa.Connection, program_id: int) -> Mark:
+    return tuple(connection.execute(sa.select(*_MARK).where(_c.program_id == program_id)).one())
+
+
+class Ledger:
+    """For one basis. Only one thread at a time may take a step of its work."""
+
+    def __init__(self, database: Database, basis: Basis, seconds: float) -> None:
+        self._database, self._basis, self._seconds = database, basis, seconds
+        self._span = min(_MOST_ROWS, max(1, _MOST_CELLS // max(1, len(basis.prepared.costs))))
+        self._blocks: dict[int, tuple[Mark, Ballots]] = {}
+        self._answer_places: dict[str, int] = {}
+        self._answer_sets: list[dict[str, str]] = []
+        self._seen = cache(self._read_version)
+        self.latest: dict[bool, Snapshot] = {}
+        """With the flagged responses, and without."""
+
+    def take_stock(self, program: Program, *, with_flagged: bool) -> Work[Snapshot]:
+        begun, number = time.monotonic(), _c.id // sa.literal_column(str(self._span), sa.Integer)
+        with self._database.reading() as connection:
+            query = sa.select(number, *_MARK).where(_c.program_id == program.id).group_by(number)
+            marks = {block: tuple(mark) for block, *mark in connection.execute(query)}
+        blocks = {n: self._blocks.get(n, ((), None)) for n in sorted(marks) or [0]}
+        due = [n for n, (mark, _) in blocks.items() if mark != marks.get(n)]
+        for done, n in enumerate(due):
+            work = self._read_block(program.id, n)
+            blocks[n] = self._blocks[n] = yield from part(work, done, len(due) + 1)
+        self._blocks = {n: block for n, block in self._blocks.items() if n in blocks}
+        ballots = [block for _, block in blocks.values() if block is not None]
+        every = joined(ballots)
+        work_left = results_of(
+            every, self._basis, program, self._answer_sets, self._seconds, with_flagged=with_flagged
+        )
+        results = yield from part(work_left, len(due), len(due) + 1)
+        snapshot = Snapshot(
+            program, self._basis, results, self._seen, _mark(every), begun, ballots, with_flagged
+        )
+        self.latest[with_flagged] = snapshot
+        return snapshot
+
+    def _read_block(self, program_id: int, number: int) -> Work[tuple[Mark, Ballots]]:
+        within = _c.id.between(number * self._span, (number + 1) * self._span - 1)
+        with self._database.reading() as connection:
+            rows = connection.execute(_READ.where(_c.program_id == program_id, within)).all()
+        stored = self._stored(rows)
+        origins = {n: self._seen(n).origin for n in np.unique(stored.version_ids).tolist()}
+        earlier = self._blocks[number][1] if number in self._blocks else None
+        ballots = yield from restate(stored, self._basis, origins, self._seconds, earlier)
+        yield 1.0
+        return _mark(ballots), ballots
+
+    def _stored(self, rows: Sequence[Sequence[Any]]) -> Stored:
+        columns = list(zip(*rows, strict=True)) or [()] * len(_READ.selected_columns)
+        ids, editions, version_ids, budgets = (np.array(c, np.int64) for c in columns[:4])
+        proved, voided, flagged = (np.array(c, np.bool_) for c in columns[5:8])
+        times, channels, answers, weights, packages, hand_built = columns[8:]
+        channel_of = _places(channels, {channel: n for n, channel in enumerate(_CHANNELS)})
+        answer_of = _places(answers, self._answer_places)
+        self._answer_sets += _parsed(list(self._answer_places)[len(self._answer_sets) :])
+        distinct: dict[str, int] = {}
+        package_of = _places(packages, distinct)
+        return Stored(
+            ids=ids,
+            editions=editions,
+            times=np.array(times, "datetime64[s]"),
+            version_ids=version_ids,
+            budgets=budgets,
+            channels=channel_of.astype(np.uint8),
+            answers=answer_of.astype(np.int32),
+            voided=voided,
+            flagged=flagged,
+            simulated=channel_of == _CHANNELS.index(Channel.SIMULATED),
+            scores=np.array(columns[4], float),
+            proved=proved,
+            weights=_parsed(weights),
+            packages=_parsed(list(distinct)),
+            package_of=package_of,
+            hand_built=_parsed([text or "null" for text in hand_built]),
+        )
+
+    def _read_version(self, version_id: int) -> Seen:
+        own = self._basis.prepared.version
+        with self._database.reading() as connection:
+            then = store.at_version(connection, version_id)
+            is_own = version_id == self._basis.version_id
+            seen = own if is_own else store.load_version(connection, version_id)[0]
+        return Seen(then.version_number, seen.currency, Origin.of(seen, own))
+
+
+def _mark(ballots: Ballots) -> Mark:
+    return len(ballots.ids), int(ballots.ids.sum()), int(ballots.editions.sum())
+
+
+def _places(texts: Sequence[str], known: dict[str, int]) -> Ints:
+    """Each text's place among the known ones, which new ones join."""
+    for text in dict.fromkeys(texts):
+        known.setdefault(text, len(known))
+    return np.fromiter(map(known.__getitem__, texts), np.int64, len(texts))
+
+
+def _parsed(texts: Sequence[str]) -> list[Any]:
+    values: list[Any] = from_json(f"[{','.join(texts)}]")
+    return values

@@ -1,0 +1,77 @@
+"""Every response as a row, a batch at a time. No token, hash or receipt is among the columns."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import sqlalchemy as sa
+
+from app.db import Database
+from app.money import to_units
+from app.participation.responses import COLUMNS, Response, counts_by_version, responses
+from app.programs import store
+from app.programs.program import Program
+from app.programs.wording import corrected
+from app.sheets.writing import Rows, Value
+
+_BATCH = 250
+_c, _units = responses.c, lru_cache(1024)(to_units)
+
+
+def response_rows(database: Database, program: Program) -> tuple[list[Value], Iterator[Rows]]:
+    """The headers, and the rows up to the latest response when this was called."""
+    own, zone = _c.program_id == program.id, ZoneInfo(program.time_zone)
+    questions = {question.key: question.text for question in program.taking_part.questions}
+    versions, criteria = {}, dict[str, str]()
+    with database.reading() as connection:
+        last = connection.scalar(sa.select(sa.func.max(_c.id)).where(own)) or 0
+        used = {*counts_by_version(connection, program), program.version_id}
+        for entry in store.version_entries(connection, program.id):
+            if entry.id in used:
+                version, corrections = store.load_version(connection, entry.id)
+                versions[entry.id] = entry.number, version.currency
+                for c in corrected(version, corrections).criteria:
+                    criteria.setdefault(c.key, c.name)
+    headers: list[Value] = ["Number", "Voided because", "Burst", "Channel", "First submitted"]
+    headers += ["Last submitted", "Submissions", "Version", "Currency", "Budget"]
+    headers += [f"Weight: {name}" for name in criteria.values()]
+    headers += ["Best package", "Its cost", "Its score", "Its status", "Built by hand"]
+    headers += ["Hand-built package", *(f"Answer: {text}" for text in questions.values())]
+    headers += ["Answers to removed questions", "Comment", "Comment’s state", "Reply"]
+
+    def row(response: Response, first: str) -> list[Value]:
+        r, (number, currency) = response, versions.get(response.version_id) or version_of(response)
+        removed = (f"{key}: {answer}" for key, answer in r.answers.items() if key not in questions)
+        return [
+            *(r.id, r.voided, r.burst, r.channel.value, first),
+            r.submitted_at.astimezone(zone).isoformat(timespec="seconds"),
+            *(r.submissions, number, currency, _units(r.budget, currency)),
+            *map(r.weights.get, criteria),
+            *("; ".join(r.package), _units(r.cost, currency), r.score, r.status),
+            *("No" if r.hand_built is None else "Yes", "; ".join(r.hand_built or ())),
+            *map(r.answers.get, questions),
+            *("; ".join(removed), r.comment, r.comment and r.comment_state.value, r.reply),
+        ]
+
+    def version_of(response: Response) -> tuple[int, str]:
+        """For one that moved to another version while this was being sent."""
+        with database.reading() as connection:
+            number = store.at_version(connection, response.version_id).version_number
+            return number, store.load_version(connection, response.version_id)[0].currency
+
+    def batches() -> Iterator[Rows]:
+        query = sa.select(_c.created_at, *COLUMNS).where(own, _c.id <= last).order_by(_c.id)
+        after = 0
+        while True:
+            # A connection for each batch, so that a slow download holds none.
+            with database.reading() as connection:
+                found = connection.execute(query.where(_c.id > after).limit(_BATCH)).all()
+            if not found:
+                return
+            after = found[-1].id
+            yield [
+                row(Response(*rest), first.astimezone(zone).isoformat(timespec="seconds"))
+                for first, *rest in found
+            ]
+
+    return headers, batches()

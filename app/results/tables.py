@@ -1,0 +1,132 @@
+"""Results as rows for a spreadsheet. They are the planner's, with small groups and all."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from app.analysis.results import Findings, Standing
+from app.analysis.spread import BANDS
+from app.money import to_units
+from app.programs.version import Version
+from app.results.ledger import Snapshot
+from app.results.words import CHANNELS, FATES
+from app.sheets.writing import Rows, Value
+
+TABLES = "Projects", "Priorities", "Groups of people", "Over time", "Counted", "Summary"
+
+
+def result_sheets(snapshot: Snapshot) -> dict[str, Rows]:
+    """Under the names in `TABLES`. With no response counted, only the last two have rows."""
+    version, found = snapshot.basis.prepared.version, snapshot.results.findings
+    tables = [
+        _projects(version, found),
+        _priorities(version, found),
+        _subgroups(version, found),
+        _over_time(found),
+        _counted(snapshot),
+        _summary(snapshot),
+    ]
+    if simulated := snapshot.results.simulated:  # On every row, so that no excerpt can lose it.
+        note = f"Includes {simulated:,} simulated responses"
+        tables = [[[*rows[0], "Note"], *([*row, note] for row in rows[1:])] for rows in tables]
+    return dict(zip(TABLES, tables, strict=True))
+
+
+def _projects(version: Version, found: Findings | None) -> Rows:
+    rows: Rows = [["ID", "Name", "Cost", "Group", "In the community package", "Supporters"]]
+    rows[0] += ["Support", "Standing", "Picked by hand", "Share of builders who picked it"]
+    rows[0] += ["Share of builders whose priorities fund it", "In the most-picked package"]
+    if found is None:
+        return rows
+    standings, game = {s.value: found.standing(s) for s in Standing}, found.game
+    for row, project in enumerate(version.projects):
+        support, built = int(found.support[row]), list[Value]([None] * 4)
+        if game:
+            picks, implied = int(game.picks[row]), int(game.implied[row])
+            built = [picks, picks / game.builders, implied / game.builders]
+            built.append(_yes(game.most_picked.funded[row]))
+        rows.append(
+            [
+                *(project.id, project.name, to_units(project.cost, version.currency)),
+                *(project.group, _yes(found.community.funded[row])),
+                *(support, support / found.count),
+                next(name for name, projects in standings.items() if projects[row]),
+                *built,
+            ]
+        )
+    return rows
+
+
+def _priorities(version: Version, found: Findings | None) -> Rows:
+    rows: Rows = [["Criterion", "Mean", "Standard deviation", "Lowest tenth", "Lower quartile"]]
+    rows[0] += ["Median", "Upper quartile"]
+    if found:
+        width = found.priorities[0].band_width
+        rows[0] += [f"People from {band * width:.0%}" for band in range(BANDS)]
+        for criterion, spread in zip(version.criteria, found.priorities, strict=True):
+            rows.append([criterion.name, *spread[:6], *spread.bands])
+    return rows
+
+
+def _subgroups(version: Version, found: Findings | None) -> Rows:
+    rows: Rows = [["Question", "Answer", "People", "Share of answers", "Share of population"]]
+    rows[0] += ["Mean share of own best", *(f"Weight: {c.name}" for c in version.criteria)]
+    for question, subgroups in found.breakdowns if found else ():
+        for group in subgroups:
+            weights: Sequence[Value] = group.weights or list[Value]([None]) * len(version.criteria)
+            figures = group.size, group.share, group.population, group.served
+            rows.append([question.text, group.option or "Did not say", *figures, *weights])
+    return rows
+
+
+def _over_time(found: Findings | None) -> Rows:
+    periods = zip(found.timeline.starts, found.timeline.counts, strict=True) if found else ()
+    rows: Rows = [[start.isoformat(), count] for start, count in periods]
+    return [["From", "Responses"], *rows]
+
+
+def _counted(snapshot: Snapshot) -> Rows:
+    rows: Rows = [["Version", "Budget", "Currency", "Responses", "Treatment"]]
+    for version_id, budget, fate, size in snapshot.results.sources:
+        seen = snapshot.versions(version_id)
+        rows.append(
+            [seen.number, to_units(budget, seen.currency), seen.currency, size, FATES[fate]]
+        )
+    return rows
+
+
+def _summary(snapshot: Snapshot) -> Rows:
+    program, results, prepared = snapshot.program, snapshot.results, snapshot.basis.prepared
+
+    def money(amount: int) -> Decimal:
+        return to_units(amount, prepared.version.currency)
+
+    channels: Rows = [[CHANNELS[channel], count] for channel, count in snapshot.channels.items()]
+    rows: Rows = [
+        ["What", "Value"],
+        ["Program", program.title],
+        ["Version", program.version_number],
+        ["As of", snapshot.taken_at.isoformat(timespec="seconds")],
+        ["Currency", prepared.version.currency],
+        ["Budget", money(snapshot.basis.budget)],
+        ["Responses counted", results.total()],
+        *channels,
+        [f"Flagged, and {'counted' if snapshot.with_flagged else 'left out'}", results.flagged],
+    ]
+    if found := results.findings:
+        rows += [
+            ["Left the starting weights untouched", found.untouched],
+            ["Community package: cost", money(found.community.cost)],
+            ["Community package: score", found.community.score],
+            ["Community package: status", found.community.status],
+            ["Share of own best: mean", found.served.mean],
+            ["Share of own best: median", found.served.median],
+            ["Share of own best: lowest tenth", found.served.lowest_tenth],
+            ["Own best packages that are unproved", found.unproved],
+            ["Hand-built packages for this budget", found.game.builders if found.game else 0],
+            ["Hand-built packages for other budgets", found.built_for_other_budgets],
+        ]
+    return rows + [[f"Rule {n}", words] for n, words in enumerate(prepared.rule_words.sentences, 1)]
+
+
+def _yes(flag: object) -> str:
+    return "Yes" if flag else "No"

@@ -1,0 +1,24 @@
+"""The names of channels and fates, the same on pages and in files."""
+
+from app.analysis.ballots import Fate
+from app.locales import N_
+from app.participation.responses import Channel
+
+CHANNELS = {
+    Channel.ONLINE: N_("Online"),
+    Channel.EMBEDDED: N_("In another site"),
+    Channel.API: N_("By the API"),
+    Channel.KIOSK: N_("At a kiosk"),
+    Channel.PAPER: N_("On paper"),
+    Channel.SIMULATED: N_("Simulated"),
+}
+FATES = {
+    Fate.COUNTED: N_("Counted"),
+    Fate.VOIDED: N_("Not counted: voided by the people who run this program"),
+    Fate.FLAGGED: N_("Not counted: flagged as part of a burst"),
+    Fate.OTHER_CRITERIA: N_(
+        "Not counted: these people were not asked about all of these priorities"
+    ),
+    Fate.NO_WEIGHT_LEFT: N_("Not counted: all that these people valued has since been removed"),
+    Fate.OTHER_LIST: N_("Not counted: simulated for another list of projects"),
+}

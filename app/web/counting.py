@@ -1,0 +1,52 @@
+"""A worker's results: brought up to date when asked for, and shared between requests."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import lru_cache, partial
+
+from app.analysis.ballots import Basis
+from app.db import Database
+from app.programs.prepared import Prepared
+from app.programs.program import Program
+from app.results.ledger import Ledger, Snapshot, mark_of
+from app.web.workshop import StillWorkingError, Workshop
+
+WAIT_SECONDS = 1.5
+# Or a crowd that submits and then looks would keep a core busy with counting.
+_CROWD, _SECONDS_BEHIND = 1000, 5.0
+_LEDGERS_KEPT = 12
+
+
+class Counter:
+    def __init__(self, database: Database, seconds: float) -> None:
+        self._database, self._workshop = database, Workshop()
+        self._ledger = lru_cache(_LEDGERS_KEPT)(partial(Ledger, database, seconds=seconds))
+
+    def results(
+        self,
+        program: Program,
+        prepared: Prepared,
+        budget: int,
+        *,
+        with_flagged: bool = True,
+        may_lag: bool = False,
+        wait: float = WAIT_SECONDS,
+    ) -> Snapshot:
+        """Raises StillWorkingError if they take longer than `wait`."""
+        asked, ledger = time.monotonic(), self._ledger(Basis(prepared, program.version_id, budget))
+        latest = ledger.latest.get(with_flagged)
+        if latest and latest.program.revision == program.revision:
+            if may_lag and latest.mark[0] >= _CROWD and asked - latest.begun < _SECONDS_BEHIND:
+                return latest
+            with self._database.reading() as connection:
+                if mark_of(connection, program.id) == latest.mark:
+                    return replace(latest, taken_at=datetime.now(UTC))
+        key = ledger, with_flagged, program.revision
+        start = partial(ledger.take_stock, program, with_flagged=with_flagged)
+        found = self._workshop.run(key, start, wait, keep=False)
+        if found.begun < asked:  # Someone else began it, perhaps long ago.
+            with suppress(StillWorkingError):
+                return self._workshop.run(key, start, asked + wait - time.monotonic(), keep=False)
+        return found

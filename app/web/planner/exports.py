@@ -1,0 +1,52 @@
+"""Responses and results as files."""
+
+from fastapi import APIRouter, HTTPException, Response
+from fastapi.responses import StreamingResponse
+
+from app.programs.program import slug_for
+from app.results.ledger import Snapshot
+from app.results.pabulib import pabulib
+from app.results.response_rows import response_rows
+from app.results.tables import TABLES, result_sheets
+from app.sheets.writing import MEDIA_TYPES, WORKBOOK_ROWS, Format, stream
+from app.web.planner.desk import PROGRAM, DeskDep
+from app.web.planner.downloads import attached, download
+from app.web.planner.results import AskedDep
+
+router = APIRouter(prefix=PROGRAM)
+
+
+@router.get("/responses.{form}")
+def responses(desk: DeskDep, form: Format) -> Response:
+    count = desk.response_count()
+    if form == "xlsx" and count.stored >= WORKBOOK_ROWS:
+        raise HTTPException(422, "A workbook cannot hold so many rows. Download the CSV file.")
+    content = stream("Responses", *response_rows(desk.services.database, desk.program), form)
+    name = f"{desk.program.slug}-responses{'-simulated' * bool(count.simulated)}.{form}"
+    return StreamingResponse(content, 200, attached(name), MEDIA_TYPES[form])
+
+
+@router.get("/results.{form}")
+def results(asked: AskedDep, form: Format, table: str = TABLES[0]) -> Response:
+    """A CSV file holds one table."""
+    if table not in TABLES:
+        raise HTTPException(404)
+    snapshot = asked.snapshot()
+    sheets = result_sheets(snapshot)
+    if form == "csv":
+        return download(_name(snapshot, slug_for(table)), {table: sheets[table]}, form)
+    return download(_name(snapshot, "results"), sheets, form)
+
+
+@router.get("/packages.pb")
+def packages(asked: AskedDep) -> Response:
+    snapshot = asked.snapshot()
+    if not (snapshot.results.findings and snapshot.results.findings.game):
+        raise HTTPException(404, "Nobody has built a package for this budget yet.")
+    name = f"{_name(snapshot, 'packages')}.pb"
+    return StreamingResponse(pabulib(snapshot), 200, attached(name), "text/plain; charset=utf-8")
+
+
+def _name(snapshot: Snapshot, what: str) -> str:
+    program, mark = snapshot.program, "-simulated" * bool(snapshot.results.simulated)
+    return f"{program.slug}-{what}-v{program.version_number}{mark}"

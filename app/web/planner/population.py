@@ -1,0 +1,76 @@
+"""The population's shares, to stand beside the shares of those who answered."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from fastapi import APIRouter, Response
+
+from app.errors import InputError, excerpt
+from app.numerals import read_number
+from app.programs import store
+from app.programs.difference import between
+from app.programs.taking_part import TakingPart
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.forms import Fields, Form, Posted
+
+router = APIRouter(prefix=PROGRAM)
+
+# Published shares are rounded, so they can add up to a little more than the whole.
+_MOST_IN_ALL = 1.02
+
+
+@router.get("/population")
+def population_page(desk: DeskDep) -> Response:
+    return _page(desk, Form.of(_fields(desk.program.taking_part)))
+
+
+@router.post("/population")
+def save_population(desk: DeskDep, posted: Posted) -> Response:
+    desk.check_editable()
+    old = desk.program.taking_part
+    form, shares = Form.merged(posted, _fields(old)), []
+    for question in old.questions:
+        own = {o: form.read(_name(question.key, o), _share, None) for o in question.options}
+        shares += [(question.key, option, n) for option, n in own.items() if n is not None]
+        if (total := sum(filter(None, own.values()))) > _MOST_IN_ALL:
+            form.errors[_name(question.key, question.options[0])] = (
+                f"This question’s shares add up to {total:.0%}. Bring them to 100% or less."
+            )
+    source = form.line("source")
+    if form.errors:
+        return _page(desk, form)
+    new = old.model_copy(update={"population": tuple(shares), "population_source": source})
+    if not (changes := list(between("Population", _facts(old), _facts(new)))):
+        return desk.to("/results", "unchanged")
+    with desk.changing("Set the population’s shares", changes) as connection:
+        store.set_details(connection, replace(desk.program, taking_part=new))
+    return desk.to("/results", "saved")
+
+
+def _page(desk: Desk, form: Form) -> Response:
+    return desk.page("population.html", form.status, form=form, name_of=_name)
+
+
+def _name(key: str, option: str) -> str:
+    return f"share.{key}.{option}"
+
+
+def _fields(stored: TakingPart) -> Fields:
+    shares = {_name(key, option): f"{100 * n:.10g}" for key, option, n in stored.population}
+    return shares | {"source": stored.population_source}
+
+
+def _facts(stored: TakingPart) -> dict[str, str]:
+    fields = _fields(stored)
+    return {"Source": stored.population_source} | {
+        f"{question.text} {option}": fields.get(_name(question.key, option), "")
+        for question in stored.questions
+        for option in question.options
+    }
+
+
+def _share(text: str) -> float | None:
+    percent = read_number(text.removesuffix("%").strip())
+    if text and (percent is None or not 0 <= percent <= 100):
+        raise InputError("“%(text)s” is not a percentage. Enter one like 12.5.", text=excerpt(text))
+    return None if percent is None else float(percent / Decimal(100))

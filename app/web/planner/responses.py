@@ -1,0 +1,145 @@
+"""Responses one by one and in bursts, and voiding and restoring them."""
+
+import sqlalchemy as sa
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from app.participation import arrivals, moderation
+from app.participation.moderation import Condition
+from app.participation.responses import Response as Stored
+from app.participation.responses import find_by_id, find_by_receipt, responses
+from app.programs import store
+from app.results.words import CHANNELS
+from app.scoring import rescale
+from app.text import counted
+from app.web.page_form import read_count
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.forms import Form, Posted
+from app.web.window import Window, page_of
+
+router = APIRouter(prefix=PROGRAM)
+
+_PER_PAGE = 50
+_FILTERS = {"": sa.true(), "flagged": moderation.FLAGGED, "voided": ~moderation.VALID}
+
+
+@router.get("/responses")
+def response_list(request: Request, desk: DeskDep, only: str = "", find: str = "") -> Response:
+    form, program = Form({"find": find}), desk.program
+    with desk.services.database.reading() as connection:
+        if find:
+            wanted = find.strip().upper().rpartition("/")[2].partition("?")[0]
+            number = read_count(wanted)
+            found = find_by_id(connection, program, number) if number else None
+            if found := found or find_by_receipt(connection, program, wanted):
+                return desk.to(f"/responses/{found.id}")
+            form.errors["find"] = "No response has this receipt or number. Check it."
+        counts = moderation.counts_by_channel(connection, program.id)
+        bursts = arrivals.bursts(connection, program.id)
+    only = only if only in _FILTERS else ""
+    return desk.page(
+        "responses.html",
+        form.status,
+        form=form,
+        done=request.query_params.get("done"),
+        counts=counts,
+        channels=CHANNELS,
+        bursts=page_of(bursts, read_count(request.query_params.get("bursts")), 20),
+        burst_size=arrivals.BURST,
+        only=only,
+        found=some_responses(request, desk, _FILTERS[only], _PER_PAGE),
+    )
+
+
+@router.get("/responses/{number}")
+def response_page(desk: DeskDep, number: str, done: str = "") -> Response:
+    return _response_page(desk, stored_response(desk, number), Form(), done)
+
+
+@router.post("/responses/{number}")
+def void_response(desk: DeskDep, number: str, posted: Posted) -> Response:
+    response, form = stored_response(desk, number), Form(posted)
+    if done := _void(desk, form, responses.c.id == response.id, f"response {response.id}"):
+        return desk.to(f"/responses/{response.id}", done)
+    return _response_page(desk, response, form)
+
+
+@router.get("/bursts/{label}")
+def burst_page(request: Request, desk: DeskDep, label: str, done: str = "") -> Response:
+    return _burst_page(request, desk, _burst(desk, label), Form(), done)
+
+
+@router.post("/bursts/{label}")
+def void_burst(request: Request, desk: DeskDep, label: str, posted: Posted) -> Response:
+    burst, form = _burst(desk, label), Form(posted)
+    if done := _void(desk, form, responses.c.burst == burst.label, f"burst {burst.label}"):
+        return desk.to(f"/bursts/{burst.label}", done)
+    return _burst_page(request, desk, burst, form)
+
+
+def some_responses(request: Request, desk: Desk, among: Condition, most: int) -> Window[Stored]:
+    """The page of them that the address asks for."""
+    with desk.services.database.reading() as connection:
+        total = moderation.count(connection, desk.program.id, among)
+        page = page_of(range(total), read_count(request.query_params.get("page")), most)
+        shown = moderation.listed(
+            connection, desk.program.id, among, most=most, skipped=page.skipped
+        )
+    return Window(shown, total, page.page, page.skipped)
+
+
+def stored_response(desk: Desk, number: str) -> Stored:
+    with desk.services.database.reading() as connection:
+        found = find_by_id(connection, desk.program, read_count(number) or 0)
+    if found is None:
+        raise HTTPException(404, "This program has no such response.")
+    return found
+
+
+def _void(desk: Desk, form: Form, which: Condition, what: str) -> str:
+    """Or restore. Returns what to tell the planner, or nothing if the form has an error."""
+    desk.check_editable()
+    action = form.option("action", ("voided", "restored"), "")
+    reason = form.line("reason", "Give a reason. It goes in the history.")
+    if form.errors:
+        return ""
+    with desk.services.database.writing() as connection:
+        stored = reason if action == "voided" else None
+        count = moderation.set_voided(connection, desk.program.id, which, stored)
+        if count:
+            some = f"{counted(count, 'response')} of " * what.startswith("burst")
+            desk.record(connection, f"{action.capitalize()} {some}{what}: {reason}")
+    return action if count else "unchanged"
+
+
+def _response_page(desk: Desk, response: Stored, form: Form, done: str = "") -> Response:
+    with desk.services.database.reading() as connection:
+        then = store.at_version(connection, response.version_id)
+    loaded = desk.services.load(then)
+    return desk.page(
+        "response.html",
+        form.status,
+        form=form,
+        done=done,
+        response=response,
+        then=then,
+        loaded=loaded,
+        channels=CHANNELS,
+        shares=rescale(response.choice(loaded.version).weights).tolist(),
+    )
+
+
+def _burst(desk: Desk, label: str) -> arrivals.Burst:
+    with desk.services.database.reading() as connection:
+        for burst in arrivals.bursts(connection, desk.program.id):
+            if burst.label == label:
+                return burst
+    raise HTTPException(404, "This program has no such burst.")
+
+
+def _burst_page(
+    request: Request, desk: Desk, burst: arrivals.Burst, form: Form, done: str = ""
+) -> Response:
+    found = some_responses(request, desk, responses.c.burst == burst.label, _PER_PAGE)
+    return desk.page(
+        "burst.html", form.status, form=form, done=done, burst=burst, found=found, channels=CHANNELS
+    )

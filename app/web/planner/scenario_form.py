@@ -1,0 +1,147 @@
+"""Saving, changing and removing scenarios, and their own rules."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from app import limits
+from app.errors import excerpt
+from app.money import to_units
+from app.programs import scenarios
+from app.programs.rules import COST, Rule, RuleError
+from app.programs.scenarios import Scenario
+from app.text import folded
+from app.web.planner import rule_form
+from app.web.planner.desk import PROGRAM, Desk, DeskDep
+from app.web.planner.forms import Fields, Form, Posted
+from app.web.planner.options import method_fields, read_budget, read_method, typed_weight
+from app.web.planner.studies import BUILT_IN, saved_scenarios, scenario_named
+
+router = APIRouter(prefix=PROGRAM)
+
+
+@router.get("/scenario")
+def scenario_page(desk: DeskDep, id: str | None = None, like: str = "start") -> Response:
+    """Without an id, a new one that begins like another."""
+    if id is None:
+        start = scenario_named(desk, like).model_copy(update={"name": ""})
+        return _page(desk, None, start, Form.of(_fields(desk, start)))
+    old = _saved(desk, id)
+    return _page(desk, id, old, Form.of(_fields(desk, old)))
+
+
+@router.post("/scenario")
+def save_scenario(
+    desk: DeskDep, posted: Posted, id: str | None = None, like: str = "start"
+) -> Response:
+    desk.check_editable()
+    if id is None:  # The public's weights may have moved since the form was opened.
+        old, form = scenario_named(desk, "start" if like == "public" else like), Form(posted)
+    else:
+        old = _saved(desk, id)
+        form = Form.merged(posted, _fields(desk, old))
+        if posted.get("remove"):
+            with desk.changing(f"Removed the scenario “{old.name}”") as connection:
+                scenarios.remove(connection, int(id))
+            return desk.to("/scenarios", "scenario-removed")
+    new = _read(desk, id, old, form)
+    if new is None or (saved := _save(desk, id, new, form)) is None:
+        return _page(desk, id, old, form)
+    if posted.get("then"):
+        return desk.to(f"/scenario/rule?id={saved}")
+    return desk.to("/scenarios", "saved")
+
+
+@router.get("/scenario/rule")
+def rule_page(desk: DeskDep, id: str, type: rule_form.Kind = "limit") -> Response:
+    return _rule_page(desk, id, type, Form({"measure": COST}))
+
+
+@router.post("/scenario/rule")
+def add_rule(desk: DeskDep, posted: Posted, id: str, type: rule_form.Kind = "limit") -> Response:
+    desk.check_editable()
+    old, form, rule = _saved(desk, id), Form(posted), None
+    with form.noting():
+        rule = rule_form.read_rule(type, desk.loaded.prepared.columns, form)
+    if rule:
+        rules = old.rules if rule in old.rules else (*old.rules, rule)
+        if _save(desk, id, old.model_copy(update={"rules": rules}), form):
+            return desk.to("/scenarios", "saved")
+    return _rule_page(desk, id, type, form)
+
+
+def _saved(desk: Desk, name: str) -> Scenario:
+    if name in BUILT_IN:
+        raise HTTPException(404)
+    return scenario_named(desk, name)
+
+
+def _save(desk: Desk, name: str | None, scenario: Scenario, form: Form) -> str | None:
+    """Its id, or None if it has noted an error on the form."""
+    with form.noting():
+        scenarios.applied(scenario, desk.loaded.prepared)
+        with desk.changing(f"Saved the scenario “{scenario.name}”") as connection:
+            if name is None:
+                return str(scenarios.add(connection, desk.program.id, scenario))
+            scenarios.change(connection, int(name), scenario)
+            return name
+    return None
+
+
+def _read(desk: Desk, own_id: str | None, old: Scenario, form: Form) -> Scenario | None:
+    version, name = desk.version, form.line("name", "Give the scenario a name.")
+    others = [other for key, other in saved_scenarios(desk).items() if key != own_id]
+    if folded(name) in (folded(other.name) for other in others):
+        form.errors["name"] = f"There is a scenario “{excerpt(name)}” already. Choose another name."
+    if len(others) >= limits.SCENARIOS:
+        form.errors[""] = f"A program can have {limits.SCENARIOS} scenarios. Remove one first."
+    budget = form.read("budget", lambda text: read_budget(text, version.currency), 0)
+    weights = {c.key: form.read(f"w.{c.key}", typed_weight, 0.0) for c in version.criteria}
+    normalization, owa = read_method(form, version)
+    if form.errors:
+        return None
+    return Scenario(
+        name=name,
+        weights=weights,
+        budget=to_units(budget, version.currency),
+        normalization=normalization,
+        owa=owa,
+        rules=tuple(rule for key, rule in _offered(desk, old).items() if form.get(f"rule.{key}")),
+    )
+
+
+def _fields(desk: Desk, scenario: Scenario) -> Fields:
+    weights = {
+        f"w.{c.key}": f"{scenario.weights.get(c.key, 0):.15g}" for c in desk.version.criteria
+    }
+    return (
+        {"name": scenario.name, "budget": f"{scenario.budget:,}"}
+        | weights
+        | method_fields(scenario.normalization, scenario.owa)
+        | {f"rule.{rule_form.id_of(rule)}": "on" for rule in scenario.rules}
+    )
+
+
+def _offered(desk: Desk, scenario: Scenario) -> dict[str, Rule]:
+    """The program's rules, then the scenario's own."""
+    return {rule_form.id_of(rule): rule for rule in (*desk.version.rules, *scenario.rules)}
+
+
+def _page(desk: Desk, own_id: str | None, scenario: Scenario, form: Form) -> Response:
+    rules = {}
+    for key, rule in _offered(desk, scenario).items():
+        try:
+            [words] = desk.loaded.prepared.with_rules([rule]).rule_words.sentences
+        except RuleError as error:
+            words = f"A rule that no longer fits the list. {error.reason}"
+        rules[f"rule.{key}"] = words, rule in desk.version.rules
+    return desk.page("scenario.html", form.status, form=form, own_id=own_id, rules=rules)
+
+
+def _rule_page(desk: Desk, own_id: str, kind: str, form: Form) -> Response:
+    return desk.page(
+        "scenario_rule.html",
+        form.status,
+        form=form,
+        own_id=own_id,
+        scenario=_saved(desk, own_id),
+        **rule_form.context(kind, desk.loaded.prepared.columns, None),
+    )

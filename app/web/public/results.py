@@ -1,0 +1,83 @@
+"""The public's results, and how one participant stands to them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from fastapi import APIRouter, Request, Response
+
+from app.analysis.results import served_by
+from app.analysis.work import finished
+from app.money import to_units
+from app.participation import responses
+from app.programs.choice import offered_budgets
+from app.scoring import rescale
+from app.web.public.draft import read_draft
+from app.web.public.priorities import READ
+from app.web.public.visit import Visit, open_visit, program_at
+from app.web.results_view import ResultsView
+from app.web.workshop import StillWorkingError
+
+router = APIRouter()
+
+# A receipt must not be kept waiting. It then has only a link to the results.
+_RECEIPT_SECONDS = 0.3
+
+
+class Others(NamedTuple):
+    size: int
+    simulated: int
+    shares: list[float]
+    """Their mean."""
+    in_common: int
+    """Projects of this participant's best package that the community package has too."""
+    served: float
+
+
+@router.api_route("/results", methods=READ)
+def results(request: Request) -> Response:
+    visit = open_visit(request, as_loaded=True)
+    draft, program = read_draft(visit, resuming=False), visit.stored
+    if not visit.sees_results:
+        return draft.page("results_hidden.html", 403)
+    loaded, budget, latest = visit.loaded, draft.choice.budget, program_at(request)
+    is_latest = latest.version_id == program.version_id
+    asked = {} if is_latest else {"version": program.version_number}
+    view = ResultsView(
+        visit.services.counter.results(program, loaded.prepared, budget, may_lag=True),
+        loaded,
+        visit.services.database,
+        visit.link("/results", **asked, budget=to_units(budget, loaded.version.currency)),
+        visit.fields,
+        # Another version counts other people, so its groups could be subtracted from these.
+        with_breakdowns=is_latest,
+    )
+    return draft.page(
+        "results.html",
+        422 if draft.form.problems else 200,
+        view=view,
+        asked=asked,
+        budgets=offered_budgets(loaded.version),
+    )
+
+
+def you_and_others(visit: Visit, response: responses.Response) -> Others | None:
+    """With the version and the budget that the response was made for."""
+    if not visit.sees_results or response.voided:
+        return None
+    prepared, counter = visit.loaded.prepared, visit.services.counter
+    try:
+        snapshot = counter.results(
+            visit.stored, prepared, response.budget, may_lag=True, wait=_RECEIPT_SECONDS
+        )
+    except StillWorkingError:
+        return None
+    found, own = snapshot.results.findings, snapshot.shares_of(response.id or 0)
+    size = snapshot.results.total() - (own is not None)
+    if found is None or not size:
+        return Others(0, 0, [], 0, 1.0)
+    totals = np.array(found.weights) * found.count - (0 if own is None else own)
+    shares, funded = rescale(response.choice(prepared.version).weights), found.community.funded
+    [served] = finished(served_by(prepared, funded, shares[None], np.array([response.score])))
+    in_common = int((prepared.mask(response.package) & funded).sum())
+    means = (totals / size).round(12).tolist()  # Or what is left of a zero would show as "<1%".
+    return Others(size, snapshot.results.simulated, means, in_common, float(served))

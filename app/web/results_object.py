@@ -1,0 +1,150 @@
+"""Results as the JSON API gives them. Shares are from 0 to 1."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from app.analysis.breakdowns import FEWEST, Subgroup
+from app.analysis.results import Findings, Standing
+from app.money import to_json
+from app.participation.responses import Channel
+from app.programs.prepared import PackageObject, Prepared
+from app.results.ledger import Snapshot
+from app.web.schemas import Amount
+
+
+class SourceObject(BaseModel):
+    version: int
+    budget: Amount
+    responses: int
+    fate: str = Field(
+        description="counted, or why not: voided, other_criteria, no_weight_left or other_list."
+    )
+
+
+class PeriodObject(BaseModel):
+    start: datetime
+    responses: int
+
+
+class SpreadObject(BaseModel):
+    mean: float
+    deviation: float
+    lowest_tenth: float
+    lower_quartile: float
+    median: float
+    upper_quartile: float
+    bands_from: float
+    band_width: float
+    bands: list[int] = Field(description="People in each. The first and the last are open-ended.")
+
+
+class SupportObject(BaseModel):
+    id: str
+    support: float = Field(description="The share whose own best package funds it.")
+    standing: Standing
+    picks: int = Field(description="Hand-built packages that have it.")
+    implied: int = Field(description="How many of the builders' own best packages have it.")
+
+
+class SubgroupObject(BaseModel):
+    """Of a group's members in whole tens. Under ten, its figures are null."""
+
+    answer: str | None = Field(description="Null for those who did not say.")
+    at_least: int
+    at_most: int
+    share: float | None = Field(description="Roughly, of those who answered.")
+    population: float | None
+    weights: dict[str, float] | None
+    served: float | None
+
+
+class ResultsObject(BaseModel):
+    responses: int = Field(description="How many are counted.")
+    simulated: int = Field(description="How many of those were made up for the demo.")
+    flagged: int = Field(description="How many of those came in bursts.")
+    version: int
+    budget: Amount
+    as_of: datetime
+    sources: list[SourceObject] = Field(description="Every response, counted or not.")
+    channels: dict[Channel, int]
+    weights: dict[str, float] | None = Field(default=None, description="The mean, by key.")
+    package: PackageObject | None = Field(default=None, description="The best for those weights.")
+    untouched: int = Field(default=0, description="How many kept the starting weights.")
+    over_time: list[PeriodObject] = []
+    spread: dict[str, SpreadObject] = {}
+    projects: list[SupportObject] = []
+    unproved: int = Field(default=0, description="Own best packages that time ran out on.")
+    served: SpreadObject | None = Field(
+        default=None, description="The package's score for each person, over their own best."
+    )
+    builders: int = Field(default=0, description="Hand-built packages for this budget.")
+    most_picked: PackageObject | None = Field(default=None, description="Its score is its picks.")
+    breakdowns: dict[str, list[SubgroupObject]] = Field(default={}, description="By question.")
+
+
+def results_object(snapshot: Snapshot) -> ResultsObject:
+    results, prepared, sources = snapshot.results, snapshot.basis.prepared, []
+    for version_id, budget, fate, size in results.sources:
+        seen = snapshot.versions(version_id)
+        amount = to_json(budget, seen.currency)
+        sources.append(
+            SourceObject(version=seen.number, budget=amount, responses=size, fate=fate.name.lower())
+        )
+    counts = ResultsObject(
+        responses=results.total(),
+        simulated=results.simulated,
+        flagged=results.flagged,
+        version=snapshot.program.version_number,
+        budget=to_json(snapshot.basis.budget, prepared.version.currency),
+        as_of=snapshot.taken_at,
+        sources=sources,
+        channels=snapshot.channels,
+    )
+    return counts.model_copy(
+        update=_figures(prepared, results.findings) if results.findings else {}
+    )
+
+
+def _figures(prepared: Prepared, found: Findings) -> dict[str, object]:
+    keys, game = [criterion.key for criterion in prepared.version.criteria], found.game
+    standings = {standing: found.standing(standing) for standing in Standing}
+    periods = zip(found.timeline.starts, found.timeline.counts, strict=True)
+    spreads = (SpreadObject(**spread._asdict()) for spread in found.priorities)
+    return {
+        "weights": dict(zip(keys, found.weights, strict=True)),
+        "package": prepared.package_object(found.community),
+        "untouched": found.untouched,
+        "over_time": [PeriodObject(start=start, responses=count) for start, count in periods],
+        "spread": dict(zip(keys, spreads, strict=True)),
+        "projects": [
+            SupportObject(
+                id=project.id,
+                support=found.support[row] / found.count,
+                standing=next(name for name, rows in standings.items() if rows[row]),
+                picks=game.picks[row] if game else 0,
+                implied=game.implied[row] if game else 0,
+            )
+            for row, project in enumerate(prepared.version.projects)
+        ],
+        "unproved": found.unproved,
+        "served": SpreadObject(**found.served._asdict()),
+        "builders": game.builders if game else 0,
+        "most_picked": game and prepared.package_object(game.most_picked),
+        "breakdowns": {
+            question.key: [_subgroup(keys, group) for group in subgroups]
+            for question, subgroups in found.public_breakdowns
+        },
+    }
+
+
+def _subgroup(keys: list[str], group: Subgroup) -> SubgroupObject:
+    return SubgroupObject(
+        answer=group.option,
+        at_least=group.size,
+        at_most=group.size + FEWEST - 1,
+        share=group.share,
+        population=group.population,
+        weights=dict(zip(keys, group.weights, strict=True)) if group.weights else None,
+        served=group.served,
+    )

@@ -1,0 +1,81 @@
+"""Long work, done a step at a time by the requests that wait for it.
+
+Only one step runs at once, so however many people ask, it takes one core at most. Work that
+nobody is waiting for stands still, and goes on from there when someone asks again.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from app.analysis.work import Work
+
+_Answer = TypeVar("_Answer")
+
+# Of the 40 threads that serve requests. Any more are told how far it has got, at once.
+_MOST_WAITING = 6
+_JOBS_KEPT = 24
+
+
+class StillWorkingError(Exception):
+    def __init__(self, done: float) -> None:
+        self.done = done
+
+
+@dataclass
+class _Job:
+    work: Work[Any]
+    done: float = 0.0
+    ended: bool = False
+    answer: Any = None
+    error: Exception | None = None
+
+
+class Workshop:
+    def __init__(self) -> None:
+        self._jobs: dict[Hashable, _Job] = {}
+        self._books, self._turn = threading.Lock(), threading.Lock()
+        self._places = threading.Semaphore(_MOST_WAITING)
+
+    def run(
+        self, key: Hashable, start: Callable[[], Work[_Answer]], wait: float, *, keep: bool = True
+    ) -> _Answer:
+        """Work with equal keys is shared. With `keep`, so is its answer, for a while."""
+        with self._books:
+            job = self._jobs.pop(key, None) or _Job(start())
+            self._jobs[key] = job  # The last to be forgotten.
+            if len(self._jobs) > _JOBS_KEPT:
+                del self._jobs[next(iter(self._jobs))]
+        if not job.ended and self._places.acquire(blocking=False):
+            try:
+                self._drive(job, time.monotonic() + wait)
+            finally:
+                self._places.release()
+        if not job.ended:
+            raise StillWorkingError(job.done)
+        if job.error or not keep:
+            with self._books, suppress(KeyError):
+                if self._jobs[key] is job:
+                    del self._jobs[key]
+        if job.error:
+            raise job.error
+        answer: _Answer = job.answer
+        return answer
+
+    def _drive(self, job: _Job, until: float) -> None:
+        while not job.ended and (left := until - time.monotonic()) > 0:
+            if not self._turn.acquire(timeout=left):
+                return
+            try:
+                if not job.ended:
+                    job.done = next(job.work)
+            except StopIteration as stop:
+                job.answer, job.ended = stop.value, True
+            except Exception as error:  # Everyone who waits for it is told.
+                job.error, job.ended = error, True
+            finally:
+                self._turn.release()
+            time.sleep(0)  # Or this thread would take the next turn before another could wake.

@@ -1,0 +1,177 @@
+"""The results page, the exports and the sensitivity draws, beside HiGHS doing the same solves.
+
+A real server on loopback, with the demo and its simulated responses. It uses SQLite, or the
+empty PostgreSQL database whose address is the first argument.
+"""
+
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import httpx2
+import numpy as np
+
+from app.analysis.draws import Uncertainty, draw
+from app.analysis.work import finished
+from app.db import Database
+from app.demo import add_demo, demo_version
+from app.demo.simulation import simulate
+from app.programs.choice import Choice, starting_choice
+from app.programs.prepared import Prepared, warm_up
+from app.solver.clock import Clock
+from app.web.page_form import query_string
+from app.web.planner.guard import COOKIE
+from benchmarks.instances import Instance
+from benchmarks.peer import solve_with_highs
+from benchmarks.report import Targets, duration, print_machine, print_row, print_table_head
+from benchmarks.rules import FOLDER, virginia
+from tests.planner.pages import sign_in_token
+from tests.servers import memory_of, running
+
+SIZES = 25_000, 100_000, 200_000
+TARGET_SIZE, STARTS, DRAWS, PEER_SOLVES = 100_000, 3, 10_000, 20
+PAGE, WORKSPACE = "/p/puget-sound/results", "/admin/programs/1"
+
+
+@contextmanager
+def server(url: str, token: str) -> Iterator[tuple[httpx2.Client, int]]:
+    with (
+        running("serve", WEIGHPOINT_DATABASE_URL=url) as (address, process),
+        httpx2.Client(base_url=address, cookies={COOKIE: token}, timeout=300) as client,
+    ):
+        client.get("/p/puget-sound").raise_for_status()  # As on any site that has been visited.
+        yield client, process.pid
+
+
+def seconds_for(client: httpx2.Client, path: str) -> float:
+    """Through any pages of progress."""
+    started = time.perf_counter()
+    while client.get(path).raise_for_status().status_code == 202:
+        pass
+    return time.perf_counter() - started
+
+
+def pages(url: str, token: str, size: int) -> tuple[float, float, float]:
+    cold, other_budget, grown = [], [], []
+    for _ in range(STARTS):
+        with server(url, token) as (client, pid):
+            before = memory_of(pid)
+            cold.append(seconds_for(client, PAGE))
+            grown.append(memory_of(pid, peak=True) - before)
+            warm = [seconds_for(client, PAGE) for _ in range(20)]
+            checked = [seconds_for(client, f"{WORKSPACE}/results") for _ in range(20)]
+            other_budget.append(seconds_for(client, f"{PAGE}?budget=10000000000"))
+            body = {"token": "benchmark", "weights": {"safety_savings": 1}}
+            client.post("/api/v1/programs/puget-sound/responses", json=body).raise_for_status()
+            one_more = seconds_for(client, f"{WORKSPACE}/results")
+    times = [float(np.median(t)) for t in (cold, other_budget, warm, checked, [one_more])]
+    print_row(f"{size:,}", *map(duration, times), f"{np.median(grown) / 1e6:.0f} MB")
+    return times[0], max(times[2:4]), float(np.median(grown))
+
+
+def beside(client: httpx2.Client, work: Callable[[], object]) -> list[float]:
+    """One participant's re-solves, for as long as the work takes."""
+    version, rng, times = demo_version(), np.random.default_rng(0), []
+    thread = threading.Thread(target=work)
+    thread.start()
+    while thread.is_alive():
+        choice = Choice(tuple(rng.integers(1, 101, 5).tolist()), version.starting_budget)
+        times.append(seconds_for(client, f"/p/puget-sound/package?{query_string(version, choice)}"))
+        time.sleep(0.02)
+    return times
+
+
+def meanwhile(url: str, token: str, targets: Targets) -> None:
+    print_table_head(
+        *("Work", "Takes", "First bytes", "Size", "Memory added"),
+        *("Re-solves, median", "95th percentile"),
+    )
+    downloads = {"CSV": "responses.csv", "xlsx": "responses.xlsx", "Pabulib": "packages.pb"}
+    for title in "Nothing", "Results at four budgets, cold", *downloads:
+        with server(url, token) as (client, pid):
+            if title == "Pabulib":
+                seconds_for(client, PAGE)
+            before, stamps, sizes = memory_of(pid, peak=True), [time.perf_counter()], []
+
+            def work(title=title, client=client, stamps=stamps, sizes=sizes) -> None:
+                if title in downloads:
+                    with client.stream("GET", f"{WORKSPACE}/{downloads[title]}") as answer:
+                        for chunk in answer.raise_for_status().iter_bytes():
+                            stamps.append(time.perf_counter())
+                            sizes.append(len(chunk))
+                elif title == "Nothing":
+                    time.sleep(3)
+                else:
+                    for billions in 3, 5, 10, 15:
+                        seconds_for(client, f"{PAGE}?budget={billions * 10**9}")
+                stamps.append(time.perf_counter())
+
+            median, slow = np.percentile(beside(client, work), [50, 95])
+            grown = (memory_of(pid, peak=True) - before) / 1e6
+        sent = (duration(stamps[1] - stamps[0]), f"{sum(sizes) / 1e6:.1f} MB") if sizes else "--"
+        taken = duration(stamps[-1] - stamps[0])
+        print_row(title, taken, *sent, f"{grown:.0f} MB", duration(median), duration(slow))
+        if title != "Nothing":
+            targets.at_most(f"Re-solves' p95 beside {title}, ms", 1000 * slow, 100)
+
+
+def peer_seconds(prepared: Prepared) -> float:
+    """For one solve, at the median."""
+    rng, budget = np.random.default_rng(0), prepared.version.starting_budget
+    weights = rng.integers(1, 101, (PEER_SOLVES, len(prepared.version.criteria))).tolist()
+    lists = (Instance(prepared.costs, prepared.scores(w), budget, prepared.groups) for w in weights)
+    return float(np.median([solve_with_highs(each, 10).seconds for each in lists]))
+
+
+def draws(targets: Targets) -> None:
+    if not FOLDER.exists():
+        print(f"\nDraws not run: {FOLDER} does not have Virginia's list.")
+        return
+    prepared = Prepared(virginia()).with_rules(())
+    choice, started = starting_choice(prepared.version), time.perf_counter()
+    package = prepared.best_package(choice.weights, choice.budget, Clock(1))
+    found = finished(draw(prepared, choice, package, Uncertainty(draws=DRAWS), 1))
+    seconds = time.perf_counter() - started
+    print_table_head("Draws on Virginia's list", "Ours", "Unproved", "HiGHS, from a sample")
+    print_row(
+        f"{DRAWS:,}", duration(seconds), found.unproved, duration(DRAWS * peer_seconds(prepared))
+    )
+    targets.at_most("10,000 draws, s", seconds, 5)
+
+
+def main() -> None:
+    warm_up()
+    print_machine("numba", "highspy", "sqlalchemy")
+    targets, figures = Targets(), {}
+    with tempfile.TemporaryDirectory() as folder:
+        url = sys.argv[1] if sys.argv[1:] else f"sqlite:///{Path(folder) / 'results.db'}"
+        with closing(Database(url)) as database:
+            database.migrate()
+            add_demo(database)
+            token = sign_in_token(database, "benchmark@example.org")
+            print_table_head(
+                *("Responses", "Cold", "Cold, at another budget", "Warm", "Warm, planner's"),
+                *("After one more", "Memory added"),
+            )
+            for size in sorted(SIZES, key=lambda size: size == TARGET_SIZE):
+                simulate(database, size, 1)
+                figures[size] = pages(url, token, size)
+            each = peer_seconds(Prepared(demo_version()))
+            print(f"\nHiGHS: {duration(each)} a solve, or {each * TARGET_SIZE:,.0f} s for them all")
+            meanwhile(url, token, targets)
+    cold, warm, _ = figures[TARGET_SIZE]
+    targets.at_most("Cold, s", cold, 1)
+    targets.at_most("Warm, ms", 1000 * warm, 100)
+    few, many, growth = figures[min(SIZES)], figures[max(SIZES)], max(SIZES) / min(SIZES)
+    targets.at_most(f"Time, for {growth:g} times the responses", many[0] / few[0], growth)
+    targets.at_most(f"Memory, for {growth:g} times the responses", many[2] / few[2], growth)
+    draws(targets)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    main()
