@@ -6,7 +6,6 @@ program's overview has arrived. Memory is read from /proc, so this needs Linux.
 
 import csv
 import io
-import re
 import statistics
 import tempfile
 import threading
@@ -21,7 +20,14 @@ from python_calamine import CalamineWorkbook
 from app.db import Database
 from app.web.planner.guard import COOKIE
 from benchmarks.programs import agency_version
-from benchmarks.report import Targets, duration, print_machine, print_row, print_table_head
+from benchmarks.report import (
+    Targets,
+    duration,
+    megabytes,
+    print_machine,
+    print_row,
+    print_table_head,
+)
 from tests.planner.pages import sign_in_token, upload
 from tests.servers import running
 from tests.sheets.reading import xlsx
@@ -90,11 +96,6 @@ def bare_read(content: bytes, form: str) -> float:
     else:
         list(csv.reader(io.StringIO(content.decode("cp1252"))))
     return time.perf_counter() - started
-
-
-def megabytes(pid: int | str, field: str) -> float:
-    found = re.search(rf"{field}:\s+(\d+) kB", Path(f"/proc/{pid}/status").read_text())
-    return int(found[1]) * 1024 / 1e6 if found else 0
 
 
 class PeakMemory(threading.Thread):

@@ -2,8 +2,10 @@
 
 import os
 import platform
+import re
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 
 def print_machine(*packages: str) -> None:
@@ -42,3 +44,8 @@ class Targets:
         for name, value, goal, met in self._rows:
             print_row(name, f"{value:,.4g}", goal, "met" if met else "MISSED")
         sys.exit(0 if all(met for *_, met in self._rows) else 1)
+
+
+def megabytes(pid: int | str, field: str) -> float:
+    found = re.search(rf"{field}:\s+(\d+) kB", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) * 1024 / 1e6 if found else 0

@@ -27,10 +27,17 @@ from app.web.page_form import query_string
 from app.web.planner.guard import COOKIE
 from benchmarks.instances import Instance
 from benchmarks.peer import solve_with_highs
-from benchmarks.report import Targets, duration, print_machine, print_row, print_table_head
+from benchmarks.report import (
+    Targets,
+    duration,
+    megabytes,
+    print_machine,
+    print_row,
+    print_table_head,
+)
 from benchmarks.rules import FOLDER, virginia
 from tests.planner.pages import sign_in_token
-from tests.servers import memory_of, running
+from tests.servers import running
 
 SIZES = 25_000, 100_000, 200_000
 TARGET_SIZE, STARTS, DRAWS, PEER_SOLVES = 100_000, 3, 10_000, 20
@@ -59,9 +66,9 @@ def pages(url: str, token: str, size: int) -> tuple[float, float, float]:
     cold, other_budget, grown = [], [], []
     for _ in range(STARTS):
         with server(url, token) as (client, pid):
-            before = memory_of(pid)
+            before = megabytes(pid, "VmRSS")
             cold.append(seconds_for(client, PAGE))
-            grown.append(memory_of(pid, peak=True) - before)
+            grown.append(megabytes(pid, "VmHWM") - before)
             warm = [seconds_for(client, PAGE) for _ in range(20)]
             checked = [seconds_for(client, f"{WORKSPACE}/results") for _ in range(20)]
             other_budget.append(seconds_for(client, f"{PAGE}?budget=10000000000"))
@@ -69,7 +76,7 @@ def pages(url: str, token: str, size: int) -> tuple[float, float, float]:
             client.post("/api/v1/programs/puget-sound/responses", json=body).raise_for_status()
             one_more = seconds_for(client, f"{WORKSPACE}/results")
     times = [float(np.median(t)) for t in (cold, other_budget, warm, checked, [one_more])]
-    print_row(f"{size:,}", *map(duration, times), f"{np.median(grown) / 1e6:.0f} MB")
+    print_row(f"{size:,}", *map(duration, times), f"{np.median(grown):.0f} MB")
     return times[0], max(times[2:4]), float(np.median(grown))
 
 
@@ -95,7 +102,7 @@ def meanwhile(url: str, token: str, targets: Targets) -> None:
         with server(url, token) as (client, pid):
             if title == "Pabulib":
                 seconds_for(client, PAGE)
-            before, stamps, sizes = memory_of(pid, peak=True), [time.perf_counter()], []
+            before, stamps, sizes = megabytes(pid, "VmHWM"), [time.perf_counter()], []
 
             def work(title=title, client=client, stamps=stamps, sizes=sizes) -> None:
                 if title in downloads:
@@ -111,7 +118,7 @@ def meanwhile(url: str, token: str, targets: Targets) -> None:
                 stamps.append(time.perf_counter())
 
             median, slow = np.percentile(beside(client, work), [50, 95])
-            grown = (memory_of(pid, peak=True) - before) / 1e6
+            grown = megabytes(pid, "VmHWM") - before
         sent = (duration(stamps[1] - stamps[0]), f"{sum(sizes) / 1e6:.1f} MB") if sizes else "--"
         taken = duration(stamps[-1] - stamps[0])
         print_row(title, taken, *sent, f"{grown:.0f} MB", duration(median), duration(slow))

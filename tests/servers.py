@@ -5,7 +5,6 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 WEIGHPOINT = [sys.executable, "-m", "app"]
 
@@ -35,9 +34,3 @@ def running(*arguments, cwd=None, **environment):
             yield address, process
         finally:
             process.terminate()
-
-
-def memory_of(pid, *, peak=False):
-    """Resident, in bytes. Linux only."""
-    status = Path(f"/proc/{pid}/status").read_text()
-    return 1024 * int(status.partition("VmHWM:" if peak else "VmRSS:")[2].split()[0])

@@ -67,7 +67,7 @@ class Origin(NamedTuple):
 
 
 class Stored(NamedTuple):
-    """Some responses, column by column, in the order of their ids."""
+    """Some responses, column by column, in any order."""
 
     ids: Ints
     editions: Ints
@@ -91,7 +91,7 @@ class Stored(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ballots:
-    """Each array has an entry or a row for each response, counted or not."""
+    """Each array has an entry or a row for each response, counted or not, in the order of ids."""
 
     ids: Ints
     editions: Ints
@@ -125,7 +125,9 @@ def how_many(bits: Bits, projects: int) -> Ints:
     """For each project, the rows that have it."""
     counts, size = np.zeros(projects, np.int64), max(1, 2**20 // max(1, projects))
     for start in range(0, len(bits), size):
-        counts += np.unpackbits(bits[start : start + size], 1, projects).sum(0, np.int64)
+        counts += np.einsum(
+            "ij->j", np.unpackbits(bits[start : start + size], 1, projects), dtype=np.int32
+        )
     return counts
 
 
@@ -158,7 +160,7 @@ def restate(
         best[some] = np.packbits(funded, axis=1)
     built = np.fromiter((ids is not None for ids in stored.hand_built), np.bool_, size)
     as_stored = {f.name: getattr(stored, f.name) for f in fields(Ballots)[:9]}
-    return Ballots(
+    ballots = Ballots(
         **as_stored,
         fates=fates,
         shares=shares,
@@ -170,6 +172,8 @@ def restate(
         built_here=built & same_budget,
         picks=_bits(prepared, [ids or () for ids in stored.hand_built]),
     )
+    order = np.argsort(stored.ids)
+    return Ballots(*(array.take(order, 0) for array in vars(ballots).values()))
 
 
 def _priorities(
@@ -185,7 +189,8 @@ def _priorities(
         if origin.asked_the_same:
             asked = list(origin.start)
             given = map(itemgetter(*asked), map(stored.weights.__getitem__, rows.tolist()))
-            own = np.array(list(given), float).reshape(len(rows), -1)
+            flat = chain.from_iterable(given) if len(asked) > 1 else given
+            own = np.fromiter(flat, float, len(rows) * len(asked)).reshape(len(rows), -1)
             start = _shares(np.array([list(origin.start.values())], float))
             untouched[rows] = (abs(_shares(own) - start) <= _SAME_SHARE).all(axis=1)
             weights[rows] = own[:, [asked.index(key) for key in keys]]
@@ -200,10 +205,10 @@ def _priorities(
 
 def _shares(weights: Floats) -> Floats:
     """As `scoring.rescale` does, row by row. A row of zeros stays so."""
-    scaled: Floats = np.ldexp(weights, -np.frexp(weights.max(axis=1, keepdims=True))[1])
-    totals = scaled.sum(axis=1, keepdims=True)
-    np.divide(scaled, totals, out=scaled, where=totals > 0)
-    return scaled
+    columns = np.ascontiguousarray(weights.T)  # numpy is slow along short rows.
+    scaled = np.ldexp(columns, -np.frexp(columns.max(axis=0))[1])
+    totals = scaled.sum(axis=0)
+    return np.ascontiguousarray((scaled / np.where(totals > 0, totals, 1)).T)
 
 
 def _bits(prepared: Prepared, packages: Sequence[Sequence[str]]) -> Bits:

@@ -69,6 +69,7 @@ responses = sa.Table(
     sa.Column("edition", sa.Integer, nullable=False, default=1),
     sa.UniqueConstraint("program_id", "token_hash"),
     sa.Index(None, "program_id", "id", "edition"),
+    sa.Index(None, "program_id", "comment_state", "id"),
     sqlite_autoincrement=True,
 )
 

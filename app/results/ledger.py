@@ -5,10 +5,11 @@ those blocks are read again, and it does not matter in what order other workers 
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,17 +32,28 @@ _CHANNELS = list(Channel)
 
 _c = responses.c
 _MARK = sa.func.count(), *(sa.func.coalesce(sa.func.sum(c), 0) for c in _c["id", "edition"])
-# As text, to be parsed a column at a time, which is several times quicker than by the cell.
+_VOIDED, _FLAGGED, _PROVED = 1, 2, 4
+_FLAGS = sum(
+    sa.case((holds, flag), else_=0)
+    for flag, holds in (
+        (_VOIDED, _c.voided.is_not(None)),
+        (_FLAGGED, _c.burst.is_not(None)),
+        (_PROVED, _c.status == "optimal"),
+    )
+)
+# The database joins each column into one text, with line breaks, which JSON never holds. That is
+# several times quicker than fetching by the cell, and lets other threads run meanwhile.
 _READ = sa.select(
-    *_c["id", "edition", "version_id", "budget", "score"],
-    _c.status == "optimal",
-    _c.voided.is_not(None),
-    _c.burst.is_not(None),
     *(
-        sa.cast(column, sa.Text)
-        for column in _c["created_at", "channel", "answers", "weights", "package", "hand_built"]
-    ),
-).order_by(_c.id)
+        sa.func.aggregate_strings(sa.cast(column, sa.Text), "\n")
+        for column in (
+            *_c["id", "edition", "version_id", "budget"],
+            sa.cast(_FLAGS, sa.Integer),
+            *_c["score", "created_at", "channel", "answers", "weights", "package"],
+            sa.func.coalesce(sa.cast(_c.hand_built, sa.Text), "null"),
+        )
+    )
+)
 _MOST_ROWS, _MOST_CELLS = 2048, 2**19
 
 
@@ -104,8 +116,8 @@ class Ledger:
             marks = {block: tuple(mark) for block, *mark in connection.execute(query)}
         blocks = {n: self._blocks.get(n, ((), None)) for n in sorted(marks) or [0]}
         due = [n for n, (mark, _) in blocks.items() if mark != marks.get(n)]
-        for done, n in enumerate(due):
-            work = self._read_block(program.id, n)
+        for done, (n, columns) in enumerate(_one_ahead(partial(self._fetch, program.id), due)):
+            work = self._restated(n, self._stored(columns))
             blocks[n] = self._blocks[n] = yield from part(work, done, len(due) + 1)
         self._blocks = {n: block for n, block in self._blocks.items() if n in blocks}
         ballots = [block for _, block in blocks.values() if block is not None]
@@ -120,27 +132,29 @@ class Ledger:
         self.latest[with_flagged] = snapshot
         return snapshot
 
-    def _read_block(self, program_id: int, number: int) -> Work[tuple[Mark, Ballots]]:
+    def _fetch(self, program_id: int, number: int) -> list[str]:
         within = _c.id.between(number * self._span, (number + 1) * self._span - 1)
         with self._database.reading() as connection:
-            rows = connection.execute(_READ.where(_c.program_id == program_id, within)).all()
-        stored = self._stored(rows)
+            columns = connection.execute(_READ.where(_c.program_id == program_id, within)).one()
+        return [column or "" for column in columns]
+
+    def _restated(self, number: int, stored: Stored) -> Work[tuple[Mark, Ballots]]:
         origins = {n: self._seen(n).origin for n in np.unique(stored.version_ids).tolist()}
         earlier = self._blocks[number][1] if number in self._blocks else None
         ballots = yield from restate(stored, self._basis, origins, self._seconds, earlier)
         yield 1.0
         return _mark(ballots), ballots
 
-    def _stored(self, rows: Sequence[Sequence[Any]]) -> Stored:
-        columns = list(zip(*rows, strict=True)) or [()] * len(_READ.selected_columns)
-        ids, editions, version_ids, budgets = (np.array(c, np.int64) for c in columns[:4])
-        proved, voided, flagged = (np.array(c, np.bool_) for c in columns[5:8])
-        times, channels, answers, weights, packages, hand_built = columns[8:]
+    def _stored(self, columns: Sequence[str]) -> Stored:
+        numbers = (np.fromstring(column, np.int64, sep="\n") for column in columns[:5])
+        ids, editions, version_ids, budgets, flags = numbers
+        times, channels, answers = (c.split("\n") if c else [] for c in columns[6:9])
+        weights, packages, hand_built = columns[9:]
         channel_of = _places(channels, {channel: n for n, channel in enumerate(_CHANNELS)})
         answer_of = _places(answers, self._answer_places)
-        self._answer_sets += _parsed(list(self._answer_places)[len(self._answer_sets) :])
+        self._answer_sets += _parsed("\n".join(list(self._answer_places)[len(self._answer_sets) :]))
         distinct: dict[str, int] = {}
-        package_of = _places(packages, distinct)
+        package_of = _places(packages.split("\n") if packages else [], distinct)
         return Stored(
             ids=ids,
             editions=editions,
@@ -149,15 +163,15 @@ class Ledger:
             budgets=budgets,
             channels=channel_of.astype(np.uint8),
             answers=answer_of.astype(np.int32),
-            voided=voided,
-            flagged=flagged,
+            voided=flags & _VOIDED > 0,
+            flagged=flags & _FLAGGED > 0,
             simulated=channel_of == _CHANNELS.index(Channel.SIMULATED),
-            scores=np.array(columns[4], float),
-            proved=proved,
+            scores=np.array(_parsed(columns[5]), float),
+            proved=flags & _PROVED > 0,
             weights=_parsed(weights),
-            packages=_parsed(list(distinct)),
+            packages=_parsed("\n".join(distinct)),
             package_of=package_of,
-            hand_built=_parsed([text or "null" for text in hand_built]),
+            hand_built=_parsed(hand_built),
         )
 
     def _read_version(self, version_id: int) -> Seen:
@@ -167,6 +181,17 @@ class Ledger:
             is_own = version_id == self._basis.version_id
             seen = own if is_own else store.load_version(connection, version_id)[0]
         return Seen(then.version_number, seen.currency, Origin.of(seen, own))
+
+
+def _one_ahead(
+    fetch: Callable[[int], list[str]], due: list[int]
+) -> Iterator[tuple[int, list[str]]]:
+    """So that the database reads the next block while we work on this one."""
+    with ThreadPoolExecutor(1, "ledger") as reader:
+        coming = [reader.submit(fetch, number) for number in due[:1]]
+        for place, number in enumerate(due, 1):
+            coming += [reader.submit(fetch, later) for later in due[place : place + 1]]
+            yield number, coming.pop(0).result()
 
 
 def _mark(ballots: Ballots) -> Mark:
@@ -180,6 +205,6 @@ def _places(texts: Sequence[str], known: dict[str, int]) -> Ints:
     return np.fromiter(map(known.__getitem__, texts), np.int64, len(texts))
 
 
-def _parsed(texts: Sequence[str]) -> list[Any]:
-    values: list[Any] = from_json(f"[{','.join(texts)}]")
+def _parsed(lines: str) -> list[Any]:
+    values: list[Any] = from_json("[" + lines.replace("\n", ",") + "]")
     return values

@@ -42,7 +42,9 @@ class Counter:
                 return latest
             with self._database.reading() as connection:
                 if mark_of(connection, program.id) == latest.mark:
-                    return replace(latest, taken_at=datetime.now(UTC))
+                    latest = replace(latest, begun=asked, taken_at=datetime.now(UTC))
+                    ledger.latest[with_flagged] = latest
+                    return latest
         key = ledger, with_flagged, program.revision
         start = partial(ledger.take_stock, program, with_flagged=with_flagged)
         found = self._workshop.run(key, start, wait, keep=False)

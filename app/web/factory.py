@@ -20,6 +20,7 @@ from app.web.planner import routes as planner
 from app.web.planner.guard import guard
 from app.web.planner.importer import Importer
 from app.web.public import routes as public
+from app.web.rendering import compile_templates
 from app.web.services import Services
 from app.web.slow_lane import watch_for_leaving
 
@@ -43,6 +44,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         with closing(services.database) as database, closing(services.lane):
             database.migrate()
             warm_up()
+            compile_templates()
             # Or collections would walk the compiler's objects, and a long list's, again and again.
             gc.freeze()
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

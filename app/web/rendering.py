@@ -43,6 +43,14 @@ def _environment(language: Language) -> Environment:
     return environment
 
 
+def compile_templates() -> None:
+    """The public's, in English, so that no visitor waits for that."""
+    environment = _environment(ENGLISH)
+    for name in environment.list_templates():
+        if not name.startswith("planner/"):
+            environment.get_template(name)
+
+
 def render(
     template: str, status: int = 200, language: Language = ENGLISH, /, **context: object
 ) -> HTMLResponse:

@@ -15,9 +15,8 @@ def upgrade() -> None:
         sa.Column("edition", sa.Integer, nullable=False, server_default="1"),
     ):
         op.add_column("responses", column)
-    op.create_index(
-        "ix_responses_program_id_id_edition", "responses", ["program_id", "id", "edition"]
-    )
+    for columns in ["program_id", "id", "edition"], ["program_id", "comment_state", "id"]:
+        op.create_index(f"ix_responses_{'_'.join(columns)}", "responses", columns)
     op.create_table(
         "scenarios",
         sa.Column("id", sa.Integer, nullable=False),

@@ -1,0 +1,114 @@
+import threading
+
+import pytest
+
+from app.programs import edits
+from app.web.planner import studies
+from app.web.workshop import StillWorkingError, Workshop
+from tests.planner.pages import visit
+from tests.results.town import add_town, four_respond, publish
+from tests.samples import PAPER_CASES, on_one_database, small_version
+
+TABLE = "Scenarios side by side"
+
+
+def figures(page):
+    return {row[0]: row[1:] for row in reversed(page.rows(TABLE))}
+
+
+@on_one_database
+def test_the_demos_scenarios_are_the_papers_table_6(client, admin):
+    rows = figures(visit(admin, "/admin/programs/1/scenarios"))
+    assert rows["Score"] == ["59.81", "59.50", "53.83"]
+    for project in client.get("/api/v1/programs/puget-sound").json()["projects"]:
+        [shown] = [v for name, v in rows.items() if name.startswith(f"{project['name']} $")]
+        cases = (PAPER_CASES[billions * 10**9] for billions in (15, 10, 5))
+        assert shown == ["Funded" if project["id"] in c["selected"] else "No" for c in cases]
+
+
+def test_a_scenario_has_its_own_weights_budget_method_and_rules(client, database, admin):
+    town = add_town(database)
+    page = visit(admin, f"{town}/scenarios").follow("New scenario")
+    fields = {"name": "<i>Rich</i>", "budget": "300", "w.jobs": "1", "w.noise": "0"}
+    refused = page.press("Save", fields | {"w.rank": "-1"})
+    assert (refused.status, refused.value("budget")) == (422, "300")
+    assert figures(page.press("Save", fields))["Score"] == ["150.00"]
+    assert "already" in page.press("Save", fields).text
+
+    page = visit(admin, f"{town}/scenarios").follow("Copy")
+    page = page.press("Save and add a rule", {"name": "No dam", "normalization": "max"})
+    assert "No package meets" in page.press("Add the rule", {"min": "299"}).text
+    page = page.follow("Rule out").press("Add the rule", {"project": "Dam"})
+    rows = figures(page)
+    assert rows["Score"] == ["150.00", "66.67"]
+    assert rows["Dam $200"] == ["Funded", "No"]
+    assert rows["Rules"] == ["None", "Dam is ruled out, so it is never funded."]
+    assert "<i>Rich</i>" in page.text
+    assert client.get("/api/v1/programs/small").json()["version"] == 1
+
+    publish(database, edits.without_project(small_version(), "dam"))
+    page = visit(admin, f"{town}/scenarios")
+    assert figures(page)["Score"] == ["60.00", "–"]
+    assert "no project with the id “dam”" in page.text
+    edit = page.follow("Change No dam")
+    [rule] = [box["name"] for box in edit.soup.select("[name^='rule.']")]
+    assert figures(edit.press("Save", {rule: None}))["Score"] == ["60.00", "150.00"]
+    assert "No dam" not in edit.press("Remove").text
+
+
+@on_one_database
+def test_each_study_opens_for_the_publics_weights(client, database, admin):
+    town = add_town(database)
+    four_respond(client)
+    page = visit(admin, f"{town}/scenarios?id=public")
+    assert figures(page)["Score"] == ["30.13"]
+    assert "Exact." in page.follow("Budget curve").text
+    assert "The best package 2 projects for $90.50" in page.follow("Gain").text
+    page = page.follow("Sensitivity")
+    assert "still the best in 100%" in page.press("Show", {"weights": "0", "overrun": "0"}).text
+    refused = page.press("Show", {"draws": "many"})
+    assert (refused.status, refused.value("draws")) == (422, "many")
+
+
+@on_one_database
+def test_long_work_shows_its_progress_and_goes_on_when_asked_again(admin, monkeypatch):
+    admin.get("/admin/programs/1/scenarios/gain")
+    monkeypatch.setattr(studies, "WAIT_SECONDS", 0.005)
+    path, progress = "/admin/programs/1/scenarios/sensitivity?draws=30000", []
+    while (answer := admin.get(path)).status_code == 202:
+        progress.append(int(answer.headers["Weighpoint-Progress"]))
+    assert progress == sorted(progress)
+    assert len(set(progress)) > 3
+    assert "30,000 draws" in answer.text
+
+
+def test_people_who_ask_for_the_same_work_share_it():
+    workshop, begun, may_end, starts = Workshop(), threading.Event(), threading.Event(), []
+
+    def work():
+        starts.append(1)
+        yield 0.25
+        begun.set()
+        may_end.wait()
+        return "done"
+
+    first = threading.Thread(target=workshop.run, args=("key", work, 60))
+    first.start()
+    begun.wait()
+    with pytest.raises(StillWorkingError) as waiting:
+        workshop.run("key", work, 0.01)
+    may_end.set()
+    first.join()
+    assert (waiting.value.done, workshop.run("key", work, 0), starts) == (0.25, "done", [1])
+
+
+def test_failed_work_is_started_afresh():
+    workshop, divisors = Workshop(), [2, 0]
+
+    def work():
+        yield 0.5
+        return 6 / divisors.pop()
+
+    with pytest.raises(ZeroDivisionError):
+        workshop.run("key", work, 60)
+    assert workshop.run("key", work, 60) == 3
