@@ -124,7 +124,7 @@ def test_a_hall_of_500_behind_one_address_all_count_and_are_flagged(
         ]
     assert statuses == [201] * 500
     page = visit(admin, f"{small}/responses")
-    assert ("501 responses" in page.text, [row[2:] for row in page.rows("Bursts")]) == (
+    assert ("501 responses" in page.text, [row[2:4] for row in page.rows("Bursts")]) == (
         True,
         [["500", "100"]],
     )

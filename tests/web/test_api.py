@@ -179,6 +179,7 @@ def test_the_openapi_document_lists_the_json_routes_and_no_page_needs_a_cdn(clie
         "/api/v1/programs/{slug}",
         "/api/v1/programs/{slug}/solve",
         "/api/v1/programs/{slug}/responses",
+        "/api/v1/programs/{slug}/results",
         "/healthz",
     ]
     assert client.get("/docs").status_code == 404
