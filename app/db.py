@@ -3,18 +3,17 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from datetime import UTC, datetime
 from enum import StrEnum
+from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 
+from app.blocking import may_block
 from app.errors import InputError
-from app.paths import folder
+from app.schema import upgrade
 
 # SQLite can alter only constraints that have names.
 metadata = sa.MetaData(
@@ -27,7 +26,16 @@ metadata = sa.MetaData(
     }
 )
 
-_MIGRATION_LOCK = 0x5745_4947  # Any number that no other user of the database locks.
+# Advisory locks: any numbers that no other user of the database takes, for each schema.
+_MIGRATING, _IN_USE = (f"{0x5745_4947 + n}, hashtext(current_schema())" for n in (0, 1))
+# A server that has vanished is noticed within about ten seconds, and not a quarter of an hour.
+_POSTGRES_OPTIONS = {
+    "connect_timeout": 5,
+    "tcp_user_timeout": 10_000,
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+    "keepalives_count": 3,
+}
 
 
 class UtcDateTime(sa.TypeDecorator[datetime]):
@@ -61,22 +69,27 @@ class TextEnum(sa.TypeDecorator[StrEnum]):
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, connections: int = 10) -> None:
         address = _checked_url(url)
         self.is_sqlite = address.get_backend_name() == "sqlite"
+        self.file = Path(address.database or "") if self.is_sqlite else None
+        options = {"timeout": 10} if self.is_sqlite else _POSTGRES_OPTIONS
         self._engine = sa.create_engine(
             address,
             hide_parameters=True,
+            pool_size=connections,
+            max_overflow=0,
+            pool_timeout=5,
             pool_pre_ping=not self.is_sqlite,
-            connect_args={"timeout": 10} if self.is_sqlite else {"connect_timeout": 5},
+            connect_args={name: v for name, v in options.items() if name not in address.query},
         )
+        configure = _configure_sqlite if self.is_sqlite else _configure_postgres
+        sa.event.listen(self._engine, "connect", configure)
         # SQLite takes one writer at a time. Queueing here is fairer than its busy-wait.
-        self._write_lock: AbstractContextManager[object] = nullcontext()
-        if self.is_sqlite:
-            self._write_lock = threading.Lock()
-            sa.event.listen(self._engine, "connect", _configure_sqlite)
+        self._write_lock = threading.Lock() if self.is_sqlite else nullcontext()
 
     def reading(self) -> sa.Connection:
+        may_block()
         return self._engine.connect()
 
     @contextmanager
@@ -88,16 +101,56 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
-    def migrate(self) -> None:
-        """Bring the schema up to date, wholly or not at all."""
+    @contextmanager
+    def frozen(self) -> Iterator[sa.Connection]:
+        """Sees every table as it was at one moment, while others go on writing."""
+        with self._explained(), self._engine.connect() as connection:
+            isolated = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
+            connection.exec_driver_sql("BEGIN" if self.is_sqlite else isolated)
+            yield connection
+
+    @contextmanager
+    def altering(self, *, alone: bool = False) -> Iterator[sa.Connection]:
+        """A transaction for changing the schema, which waits for any other that does.
+
+        With `alone`, it is refused while a server has the database open.
+        """
+        if alone:
+            self._engine.dispose()
+        with self._explained(), self._engine.connect() as connection:
+            try:
+                begin = _begin_altering_sqlite if self.is_sqlite else _begin_altering_postgres
+                if not begin(connection, alone):
+                    raise InputError(
+                        "Weighpoint is running on this database. Stop every server, then try again."
+                    )
+                yield connection
+                connection.commit()
+            finally:
+                connection.invalidate()  # Never pool one with foreign keys off, or with the lock.
+
+    def migrate(self) -> bool:
+        """Bring the schema up to date, wholly or not at all. True if that changed it."""
+        with self.altering() as connection:
+            if changed := upgrade(connection):
+                check_keys(connection)
+            return changed
+
+    def scrub(self) -> None:
+        """After erasing, so that SQLite's log does not keep the words either."""
+        if self.is_sqlite:
+            with self._write_lock, self._engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA busy_timeout = 1000")  # A backup can hold it.
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
+                connection.exec_driver_sql("PRAGMA busy_timeout = 10000")
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
         try:
-            with self._engine.connect() as connection:
-                if self.is_sqlite:
-                    _migrate_sqlite(connection)
-                else:
-                    connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-                    _upgrade(connection)
-                    connection.commit()
+            yield
         except sa.exc.DatabaseError as error:
             raise InputError(
                 "Cannot use the database at %(url)s: %(reason)s. Check WEIGHPOINT_DATABASE_URL.",
@@ -105,8 +158,12 @@ class Database:
                 reason=str(error.orig).partition("\n")[0],
             ) from error
 
-    def close(self) -> None:
-        self._engine.dispose()
+
+def check_keys(connection: sa.Connection) -> None:
+    """For the end of `altering`, during which SQLite does not."""
+    is_sqlite = connection.dialect.name == "sqlite"
+    if is_sqlite and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+        raise InputError("Some rows refer to others that are missing, so nothing was changed.")
 
 
 def _checked_url(url: str) -> sa.URL:
@@ -127,29 +184,42 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None  # We begin transactions ourselves.
     for pragma in "journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON":
         connection.execute(f"PRAGMA {pragma}")
+    connection.execute("PRAGMA secure_delete = ON")
 
 
-def _migrate_sqlite(connection: sa.Connection) -> None:
+def _configure_postgres(connection: Any, _record: object) -> None:
+    """Each connection holds a shared lock, by which a restore can tell that it is not alone."""
+    connection.execute(f"SELECT pg_advisory_lock_shared({_IN_USE})")
+    # A commit must be on disk before it is acknowledged. Any stricter setting stays.
+    connection.execute(
+        "SELECT set_config('synchronous_commit', 'on', false)"
+        " WHERE current_setting('synchronous_commit') = 'off'"
+    )
+    connection.commit()
+
+
+def _begin_altering_sqlite(connection: sa.Connection, alone: bool) -> bool:
     # Altering a table copies and drops it, which with foreign keys on would delete its children.
     connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+    if alone:  # Every other open connection holds a shared lock on the file.
+        connection.exec_driver_sql("PRAGMA busy_timeout = 500")
+        connection.exec_driver_sql("PRAGMA locking_mode = EXCLUSIVE")
     try:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
-        if _upgrade(connection) and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
-            raise RuntimeError("A migration broke a foreign key, so it was rolled back.")
-        connection.commit()
-    finally:
-        connection.invalidate()  # Never pool a connection that has foreign keys off.
+    except sa.exc.OperationalError as error:
+        if alone and getattr(error.orig, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY:
+            return False
+        raise
+    return True
 
 
-def _upgrade(connection: sa.Connection) -> bool:
-    """Apply the missing migrations. True if there were any."""
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(folder("migrations")).replace("%", "%%"))
-    scripts = ScriptDirectory.from_config(config)
-    current = MigrationContext.configure(connection).get_current_revision()
-    if current == scripts.get_current_head():
-        return False
-    if current is not None and current not in {s.revision for s in scripts.walk_revisions()}:
-        raise InputError("This database was written by a newer Weighpoint. Upgrade to open it.")
-    command.upgrade(config, "head")
+def _begin_altering_postgres(connection: sa.Connection, alone: bool) -> bool:
+    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATING})")
+    if alone:  # It waits a moment for connections that are just closing.
+        connection.exec_driver_sql("SET LOCAL lock_timeout = 500")
+        try:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_IN_USE})")
+        except sa.exc.OperationalError:
+            return False
+        connection.exec_driver_sql("SET LOCAL lock_timeout = DEFAULT")
     return True

@@ -1,9 +1,11 @@
 """Settings, read from WEIGHPOINT_* environment variables. docs/hosting.md describes each."""
 
+import ipaddress
 import os
 import re
+from typing import Literal
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
@@ -16,7 +18,14 @@ class Settings(BaseSettings):
     database_url: str = "sqlite:///weighpoint.db"
     solve_seconds: float = Field(default=1.0, gt=0, le=60)
     slow_solves: int = Field(default=min(max((os.cpu_count() or 1) - 1, 1), 4), ge=1, le=16)
+    database_connections: int = Field(default=10, ge=3, le=100)
     public_url: str = ""
+    trusted_proxies: str = ""
+    """Empty leaves it to uvicorn, which trusts loopback."""
+    secure_cookies: bool | None = None
+    """None means wherever the site is served over HTTPS."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    metrics_token: SecretStr = SecretStr("")
     tile_url: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
     """Empty for a map without tiles."""
     tile_credit: str = "© OpenStreetMap contributors"
@@ -31,6 +40,20 @@ class Settings(BaseSettings):
                 "url", "Write it like {form}, or as none", {"form": "https://HOST/{z}/{x}/{y}.png"}
             )
         return "" if url == "none" else url
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _are_networks(cls, listed: str) -> str:
+        """uvicorn would take a mistyped one for a name, and quietly trust nobody."""
+        parts = [part.strip() for part in listed.split(",") if part.strip()]
+        try:
+            for part in parts if parts != ["*"] else []:
+                ipaddress.ip_network(part)
+        except ValueError:
+            raise PydanticCustomError(
+                "network", "List addresses or networks, like 10.0.0.5,172.16.0.0/12"
+            ) from None
+        return ",".join(parts)
 
     @field_validator("public_url")
     @classmethod

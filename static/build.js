@@ -4,11 +4,10 @@
 
 document.addEventListener("DOMContentLoaded", () => {
   if (!window.htmx) return;
-  const { announce, carry, debounced, showConnection } = live;
+  const { announce, carry, debounced, retryDelay, showConnection } = live;
 
   const TYPING_MS = 250;
   const SETTLE_MS = 400;
-  const RETRY_MS = 3000;
 
   const form = document.getElementById("game");
   const list = document.getElementById("list");
@@ -44,10 +43,10 @@ document.addEventListener("DOMContentLoaded", () => {
   let asked = null;
   let filtered = false;
   const announceSoon = debounced(() => announce(filtered), SETTLE_MS);
-  const retrySoon = debounced(tally, RETRY_MS);
+  const retry = debounced(tally);
 
   function tally() {
-    retrySoon.cancel();
+    retry.cancel();
     announceSoon.cancel();
     // A pick made in the old list would be lost when the new one came.
     list.inert = filters() !== listed;
@@ -78,7 +77,7 @@ document.addEventListener("DOMContentLoaded", () => {
   form.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
     showConnection(xhr.status);
     list.inert = false;
-    if (xhr.status !== 200) return retrySoon();
+    if (xhr.status !== 200) return retry.after(retryDelay(xhr));
     const isRelisted = asked.filters !== listed;
     if (isRelisted) {
       listed = asked.filters;

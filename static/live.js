@@ -10,9 +10,10 @@ document.addEventListener("DOMContentLoaded", () => {
 const live = {
   debounced(action, delay) {
     let timer;
-    const run = () => {
+    const run = () => run.after(delay);
+    run.after = (wait) => {
       clearTimeout(timer);
-      timer = setTimeout(action, delay);
+      timer = setTimeout(action, wait);
     };
     run.cancel = () => clearTimeout(timer);
     return run;
@@ -32,6 +33,12 @@ const live = {
       const own = new URLSearchParams(link.dataset.carriesChoice);
       link.search = new URLSearchParams([...new Map([...query, ...own])]);
     }
+  },
+
+  // When to ask again after a failure. A busy server says, and everyone picks a different moment.
+  retryDelay(xhr) {
+    const seconds = Number(xhr.getResponseHeader("Retry-After")) || 3;
+    return 1000 * Math.min(seconds, 30) * (1 + Math.random() / 2);
   },
 
   // From the status of the last answer, which is 0 if there was none.

@@ -40,17 +40,17 @@ function ignoreScrolling(slider) {
 
 document.addEventListener("DOMContentLoaded", () => {
   if (!window.htmx) return;
-  const { announce, carry, debounced, showConnection } = live;
+  const { announce, carry, debounced, retryDelay, showConnection } = live;
 
   const PACE_MS = 80; // At most one request in this time.
   const SETTLE_MS = 400; // A pause this long is the time to speak and to rewrite the address.
   const MOVE_ENDS_MS = 1000; // Arrow keys pressed faster than this are one move.
-  const RETRY_MS = 3000;
 
   const form = document.getElementById("priorities");
   const sliders = [...form.querySelectorAll("input[type=range]")];
   const { budget, from, search, show, page } = form.elements;
   const notConfirmed = document.getElementById("not-confirmed");
+  const notSaved = document.getElementById("not-saved");
   const send = document.getElementById("send"); // None if there is a review first, or it has closed.
 
   // The same form as page_form.packed.
@@ -92,16 +92,20 @@ document.addEventListener("DOMContentLoaded", () => {
   // Safari throws if the address is rewritten on every step of a drag.
   const writeAddressSoon = debounced(writeAddress, SETTLE_MS);
   const announceSoon = debounced(() => announce(document.activeElement === search), SETTLE_MS);
-  const retrySoon = debounced(resolve, RETRY_MS);
+  let toldToWait = false; // Moving a slider must not ask a busy server again any sooner.
+  const retry = debounced(() => {
+    toldToWait = false;
+    resolve();
+  });
 
   // htmx's own throttle drops the last event of a burst, and that is the one that matters.
   let pacing = false;
   let waiting = false;
   function resolve() {
     waiting = pacing;
-    if (pacing) return;
+    if (pacing || toldToWait) return;
     pacing = true;
-    retrySoon.cancel();
+    retry.cancel();
     htmx.trigger("#package", "resolve");
     setTimeout(() => {
       pacing = false;
@@ -156,21 +160,21 @@ document.addEventListener("DOMContentLoaded", () => {
     send.style.minWidth = `${send.offsetWidth}px`;
     send.textContent = send.dataset.busyText;
     send.setAttribute("aria-disabled", "true");
-    notConfirmed.hidden = true;
+    notConfirmed.hidden = notSaved.hidden = true;
     const body = new URLSearchParams([...new FormData(form), [send.name, send.value]]);
     const signal = AbortSignal.timeout?.(htmx.config.timeout);
     const answer = await fetch(send.formAction, { method: "POST", body, signal }).catch(() => null);
     send.textContent = label;
     send.removeAttribute("aria-disabled");
-    if (answer?.ok && answer.redirected) {
-      location.assign(answer.url);
+    if (answer?.redirected) {
+      location.assign(answer.url); // It is saved, even if its receipt could not be shown.
     } else if (answer?.status >= 400 && answer.status < 500) {
       refused = true; // Nothing was stored. Send it the plain way, to show the server's reason.
       form.requestSubmit(send);
       refused = false;
     } else {
       showConnection(200);
-      notConfirmed.hidden = false;
+      (answer?.status === 503 ? notSaved : notConfirmed).hidden = false;
     }
   }
 
@@ -203,9 +207,10 @@ document.addEventListener("DOMContentLoaded", () => {
     if (event.detail.xhr.abandoned) return;
     const { status } = event.detail.xhr;
     const answered = [200, 422].includes(status);
-    showConnection(notConfirmed.hidden ? status : 200);
+    showConnection(notConfirmed.hidden && notSaved.hidden ? status : 200);
+    toldToWait = status === 503;
     if (answered) announceSoon();
-    else retrySoon();
+    else retry.after(retryDelay(event.detail.xhr));
   });
   window.addEventListener("online", resolve);
 

@@ -17,16 +17,21 @@ def serving(*arguments, cwd=None, **environment):
 
 
 @contextmanager
-def running(*arguments, cwd=None, **environment):
-    """Yields the address and the process, with the rest of its output still to read."""
+def running(*arguments, cwd=None, command=WEIGHPOINT, stderr=None, **environment):
+    """Yields the address and the process, with the rest of its output still to read.
+
+    It leads a process group of its own, with its workers.
+    """
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with subprocess.Popen(
-        [*WEIGHPOINT, *arguments, "--port", str(port)],
+        [*command, *arguments, "--port", str(port)],
         cwd=cwd,
         env=os.environ | {"WEIGHPOINT_TILE_URL": "none"} | environment,
         stdout=subprocess.PIPE,
+        stderr=stderr,
         text=True,
+        start_new_session=True,
     ) as process:
         try:
             address = process.stdout.readline().strip()

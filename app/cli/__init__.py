@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from app.cli import serving, solving, users
+from app.cli import backing_up, serving, solving, users
 from app.cli.notes import note
 from app.errors import InputError
 
@@ -19,6 +19,8 @@ commands = typer.Typer(
 commands.command()(serving.demo)
 commands.command()(serving.serve)
 commands.command()(solving.solve)
+commands.command()(backing_up.backup)
+commands.command()(backing_up.restore)
 commands.add_typer(users.commands, name="user")
 
 

@@ -1,9 +1,13 @@
 """`weighpoint demo` and `weighpoint serve`."""
 
+import os
 import socket
+import tempfile
 import threading
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,6 +18,9 @@ from app.errors import InputError
 from app.text import counted
 
 _START_SECONDS = 60
+_SECONDS_TO_FINISH = 20
+# Longer than a proxy's usual minute, so that it never sends on a connection that we are closing.
+_IDLE_SECONDS = 65
 
 Host = Annotated[str, typer.Option(help="The address to listen on. 0.0.0.0 means all of them.")]
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
@@ -56,6 +63,7 @@ def _run(
     from app.demo import SLUG, add_demo
     from app.demo.simulation import simulate
     from app.settings import load_settings
+    from app.web import logs
 
     settings = load_settings()
     with closing(Database(settings.database_url)) as database:
@@ -65,7 +73,8 @@ def _run(
                 " WEIGHPOINT_DATABASE_URL at PostgreSQL."
             )
         _check_free(host, port)
-        database.migrate()
+        if database.migrate() and not with_demo:
+            note("Brought the database up to date.")
         if with_demo:
             add_demo(database)
         warm_up_solver()
@@ -77,17 +86,35 @@ def _run(
     path = f"/p/{SLUG}" if with_demo else "/"
     arguments = host, port, path, set_up, settings.public_url
     threading.Thread(target=_print_addresses, args=arguments, daemon=True).start()
-    uvicorn.run(
-        "app.web.factory:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        log_level="warning",
-        # An access log would hold participants' network addresses beside their weights.
-        access_log=False,
-        server_header=False,
-    )
+    is_quiet = with_demo and "log_level" not in settings.model_fields_set
+    with _shared_metrics() if workers > 1 else nullcontext():
+        uvicorn.run(
+            "app.web.factory:create_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            log_config=logs.configuration("warning" if is_quiet else settings.log_level),
+            log_level="warning",
+            # An access log would hold participants' network addresses beside their weights.
+            access_log=False,
+            server_header=False,
+            ws="none",
+            forwarded_allow_ips=settings.trusted_proxies or None,
+            timeout_keep_alive=_IDLE_SECONDS,
+            timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+            timeout_worker_healthcheck=_START_SECONDS,
+        )
+
+
+@contextmanager
+def _shared_metrics() -> Iterator[None]:
+    """In memory where that is possible, since a full disk must not stop a worker."""
+    memory = Path("/dev/shm")
+    parent = memory if os.access(memory, os.W_OK) else None
+    with tempfile.TemporaryDirectory(prefix="weighpoint-metrics-", dir=parent) as folder:
+        os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", folder)
+        yield
 
 
 def _print_addresses(host: str, port: int, path: str, set_up: str | None, public_url: str) -> None:

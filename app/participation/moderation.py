@@ -1,4 +1,4 @@
-"""Finding, voiding and answering responses. Callers own the transaction."""
+"""Finding, voiding, answering and erasing responses. Callers own the transaction."""
 
 import sqlalchemy as sa
 
@@ -49,6 +49,18 @@ def set_voided(
         _c.program_id == program_id, which, ~VALID if reason is None else VALID
     )
     return connection.execute(update.values(voided=reason, **NEXT_EDITION)).rowcount
+
+
+def erase(connection: sa.Connection, response: Response) -> None:
+    connection.execute(responses.delete().where(_c.id == response.id))
+
+
+def erase_words(connection: sa.Connection, program_id: int, *among: Condition) -> int:
+    """Comments, our answers to them, and answers to questions. Returns how many had any."""
+    has_any = sa.or_(_c.comment != "", _c.reply != "", sa.cast(_c.answers, sa.Text) != "{}")
+    blank = {"comment": "", "reply": "", "answers": {}, "comment_state": CommentState.NEW}
+    update = responses.update().where(_c.program_id == program_id, has_any, *among)
+    return connection.execute(update.values(**blank, **NEXT_EDITION)).rowcount
 
 
 def answer(connection: sa.Connection, seen: Response, state: CommentState, reply: str) -> bool:

@@ -134,6 +134,13 @@ class Prepared:
             raise RuntimeError("no package was found that meets the rules")
         return self._package(funded, values, budget, found)
 
+    def instant_package(self, weights: Sequence[float], budget: int) -> Package | None:
+        """The best package, if a fixed and small amount of work proves it."""
+        scores = self.scores(weights)
+        funded, settled = self.quick_packages(scores[None], budget)
+        found = Outcome(funded[0], math.inf, True)
+        return self._package(funded[0], scores, budget, found) if settled[0] else None
+
     def quick_packages(
         self, scores: Floats, budget: int, costs: Ints | None = None
     ) -> tuple[Mask, Mask]:

@@ -15,7 +15,7 @@ from app.programs.program import Program
 from app.programs.version import Version
 from app.web import schemas
 from app.web.results_object import ResultsObject, results_object
-from app.web.services import ServicesDep, address_of
+from app.web.services import Services, ServicesDep, address_of, at_once_or_in_thread
 
 _WAIT_SECONDS = 10
 
@@ -24,7 +24,7 @@ router = APIRouter(
     responses={
         403: {"description": "Not open yet, or closed to responses."},
         404: {"description": "No such program."},
-        503: {"description": "Too many slow solves are waiting. Try again after Retry-After."},
+        503: {"description": "Busy, or no database. Nothing was saved. See Retry-After."},
     },
 )
 
@@ -37,9 +37,13 @@ def read_program(slug: str, services: ServicesDep) -> schemas.ProgramObject:
 
 
 @router.post("/solve")
-def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> PackageObject:
+async def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> PackageObject:
     """The best package for these weights. Nothing is stored."""
-    _, loaded = services.open(slug)
+    return await at_once_or_in_thread(_solve, slug, body, services)
+
+
+def _solve(slug: str, body: schemas.SolveRequest, services: Services) -> PackageObject:
+    _, loaded = services.open(slug, recent=True)
     package = loaded.package(checked_choice(loaded.version, body.weights, body.budget))
     return loaded.prepared.package_object(package)
 
@@ -52,7 +56,7 @@ def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> Packa
         429: {"description": "Too many from this network. Try again after Retry-After."},
     },
 )
-def submit(
+async def submit(
     slug: str,
     body: schemas.ResponseRequest,
     services: ServicesDep,
@@ -60,6 +64,16 @@ def submit(
     answer: Response,
 ) -> schemas.Receipt:
     """Store these weights and their best package, and a hand-built package if there is one."""
+    receipt, replaced = await services.in_submission_thread(
+        _submit, slug, body, services, address_of(request)
+    )
+    answer.status_code = 200 if replaced else 201
+    return receipt
+
+
+def _submit(
+    slug: str, body: schemas.ResponseRequest, services: Services, address: str
+) -> tuple[schemas.Receipt, bool]:
     program, loaded = services.open(slug)
     prepared = loaded.prepared
     choice = checked_choice(prepared.version, body.weights, body.budget)
@@ -67,10 +81,9 @@ def submit(
     if body.selected is not None:
         hand_built = checked_selection(prepared, body.selected, choice.budget)
     about = checked_about(program.taking_part, body.comment, body.answers)
-    sender = Sender(body.token, Channel.API, address_of(request), body.code)
+    sender = Sender(body.token, Channel.API, address, body.code)
     response, package = services.submit(program, sender, choice, hand_built, about)
-    answer.status_code = 200 if response.replaced else 201
-    return schemas.Receipt(
+    receipt = schemas.Receipt(
         receipt=response.receipt,
         version=program.version_number,
         submitted_at=response.submitted_at,
@@ -78,6 +91,7 @@ def submit(
         package=prepared.package_object(package),
         selected=response.hand_built,
     )
+    return receipt, response.replaced
 
 
 @router.get("/results", responses={403: {"description": "The results are not public now."}})

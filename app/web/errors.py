@@ -16,14 +16,16 @@ from app.participation.arrivals import WINDOW, FloodError
 from app.participation.intake import ClosedError
 from app.programs.store import OvertakenError
 from app.web.languages import language_of
+from app.web.logs import log
+from app.web.metrics import DATABASE_ERRORS
 from app.web.planner.guard import SignInNeededError, ask_to_sign_in, in_workspace
+from app.web.public.submitting import FLOODED
 from app.web.public.visit import HoldingError
 from app.web.rendering import render
 from app.web.services import NotOpenYetError
 from app.web.slow_lane import LaneFullError, NobodyWaitingError
 from app.web.workshop import StillWorkingError
 
-_log = logging.getLogger(__name__)
 _PROBLEMS_SHOWN = 20
 
 Problem = tuple[Sequence[str | int], str, str]
@@ -65,8 +67,7 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(FloodError)
     def flooded(request: Request, _: FloodError) -> Response:
-        message = "Very many responses have just come from your network. Wait ten minutes."
-        return _answer(request, 429, message, headers={"Retry-After": str(WINDOW.seconds)})
+        return _answer(request, 429, FLOODED, headers={"Retry-After": str(WINDOW.seconds)})
 
     @app.exception_handler(SignInNeededError)
     def sign_in_needed(request: Request, _: SignInNeededError) -> Response:
@@ -104,7 +105,8 @@ def install(app: FastAPI) -> None:
     @app.exception_handler(sa.exc.DBAPIError)
     @app.exception_handler(sa.exc.TimeoutError)
     def unavailable(request: Request, error: Exception) -> Response:
-        _log.error("The database failed: %s", error)
+        DATABASE_ERRORS.inc()
+        log(logging.ERROR, "database failed", error)
         message = N_("We cannot reach our database just now. Wait a moment, then try again.")
         return _answer(request, 503, message, headers={"Retry-After": "5"})
 
@@ -129,6 +131,8 @@ def _answer(
     headers: Mapping[str, str] | None = None,
 ) -> Response:
     if _wants_json(request):
+        if status == 503 and request.scope["path"].endswith("/responses"):
+            message = f"Not saved. {message} With the same token, a retry counts once."
         content = json.dumps({"detail": detail or message})
         return Response(content, status, headers, media_type="application/json")
     language = ENGLISH if in_workspace(request) else language_of(request)
@@ -141,6 +145,7 @@ def _answer(
         submitting=request.method == "POST",
         in_workspace=in_workspace(request),
         kiosk_start=getattr(request.state, "kiosk_start", ""),
+        unsent=getattr(request.state, "unsent", None) if status >= 500 else None,
     )
     page.headers.update(headers or {})
     return page

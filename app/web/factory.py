@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing, suppress
 from importlib.metadata import version
@@ -14,8 +15,9 @@ from fastapi.middleware.gzip import GZipMiddleware
 from app import limits
 from app.programs.prepared import warm_up
 from app.settings import Settings, load_settings
-from app.web import api, assets, errors, health
+from app.web import api, assets, errors, health, metrics
 from app.web.headers import SafetyHeaders
+from app.web.logs import log
 from app.web.planner import routes as planner
 from app.web.planner.guard import guard
 from app.web.planner.importer import Importer
@@ -23,6 +25,7 @@ from app.web.public import routes as public
 from app.web.rendering import compile_templates
 from app.web.services import Services
 from app.web.slow_lane import watch_for_leaving
+from app.web.traffic import Traffic
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _SECONDS_BETWEEN_SWEEPS = 60
@@ -49,7 +52,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             gc.freeze()
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
             sweeper = asyncio.create_task(_sweep(services))
+            await run_in_threadpool(services.forget_arrivals)
+            log(logging.INFO, "started", release=version("weighpoint"))
             yield
+            log(logging.INFO, "stopped")
             sweeper.cancel()
             gc.unfreeze()
 
@@ -65,10 +71,11 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.services = services
     app.state.importer = Importer(services.database)
-    app.add_middleware(GZipMiddleware, compresslevel=4)
+    app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_middleware(SafetyHeaders)
+    app.add_middleware(Traffic)
     errors.install(app)
     assets.install(app)
-    for router in public.router, api.router, health.router, planner.router:
+    for router in public.router, api.router, health.router, metrics.router, planner.router:
         app.include_router(router)
     return app

@@ -7,6 +7,8 @@ from fastapi import HTTPException, Request
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.settings import Settings
+
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'{images};"
     " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors {framers}"
@@ -47,6 +49,13 @@ def allow_tiles(request: Request, template: str) -> None:
     """Leaflet cancels a tile by pointing it at a `data:` address."""
     address = urlsplit(template.replace("{s}", "*"))
     request.state.images = " data:" + f" {address.scheme}://{address.netloc}" * bool(template)
+
+
+def wants_secure_cookies(request: Request) -> bool:
+    settings: Settings = request.app.state.services.settings
+    if settings.secure_cookies is not None:
+        return settings.secure_cookies
+    return request.url.scheme == "https" or settings.public_url.startswith("https:")
 
 
 async def same_origin(request: Request) -> None:

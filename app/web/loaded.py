@@ -1,11 +1,14 @@
 """A version, and what a worker works out from it once."""
 
 import copy
+import time
 from collections.abc import Mapping
 from functools import lru_cache, partial
 
 from app.analysis.achievements import most_possible
 from app.analysis.rule_costs import RuleCost
+from app.blocking import may_block
+from app.compiling import Floats
 from app.locales import ENGLISH, Language
 from app.programs.choice import Choice
 from app.programs.prepared import Package, Prepared
@@ -15,11 +18,13 @@ from app.programs.version import Version
 from app.programs.wording import Corrections
 from app.solver.clock import Clock
 from app.web.listing import Listing
+from app.web.metrics import DEADLINE_HITS, SOLVES
 from app.web.rules_view import RuleNotes
 from app.web.slow_lane import SlowLane
 
 _PACKAGES_KEPT = 256
 _QUICK_SECONDS = 0.1
+_PROJECTS_AT_ONCE = 5000
 
 
 class LoadedVersion:
@@ -32,9 +37,7 @@ class LoadedVersion:
         self.prepared = prepared = Prepared(version, corrections)
         # Each step of a drag is compared with the package from before it, so that one is reused.
         self.package = lru_cache(_PACKAGES_KEPT)(partial(_package, prepared, seconds, lane))
-        self.most_possible = lru_cache(None)(
-            lambda budget: most_possible(prepared, budget, seconds / 4)
-        )
+        self.most_possible = lru_cache(None)(partial(_most_possible, prepared, seconds / 4))
         self.rule_costs: dict[str | None, RuleCost] = {}
         self._take_words(ENGLISH, {})
 
@@ -57,8 +60,27 @@ class LoadedVersion:
         self.rule_notes = RuleNotes(prepared, self.rule_words)
 
 
+def _most_possible(prepared: Prepared, seconds: float, budget: int) -> Floats:
+    may_block()
+    return most_possible(prepared, budget, seconds)
+
+
 def _package(prepared: Prepared, seconds: float, lane: SlowLane, choice: Choice) -> Package:
-    """Nearly every solve ends at once. One that does not starts again in the slow lane."""
+    started = time.perf_counter()
+    package = _solved(prepared, seconds, lane, choice)
+    SOLVES.observe(time.perf_counter() - started)
+    if package.status != "optimal":
+        DEADLINE_HITS.inc()
+    return package
+
+
+def _solved(prepared: Prepared, seconds: float, lane: SlowLane, choice: Choice) -> Package:
+    """Nearly every solve ends at once. One that does not starts again, at last in the slow lane."""
+    if len(prepared.costs) <= _PROJECTS_AT_ONCE and (
+        package := prepared.instant_package(choice.weights, choice.budget)
+    ):
+        return package
+    may_block()
     brief = min(_QUICK_SECONDS, seconds / 10)
     return prepared.quick_package(choice.weights, choice.budget, Clock(brief)) or lane.run(
         (prepared, choice),

@@ -1,12 +1,16 @@
 """What a worker holds between requests, and how routes reach it."""
 
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, TypeVar
 
+import sqlalchemy as sa
+from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, HTTPException, Request
 
+from app.blocking import WouldBlockError, may_block
 from app.compiling import Mask
 from app.db import Database
 from app.locales import ENGLISH, Language
@@ -21,11 +25,16 @@ from app.programs.version import Version
 from app.settings import Settings
 from app.web.counting import Counter
 from app.web.loaded import LoadedVersion
+from app.web.metrics import SUBMISSIONS
 from app.web.slow_lane import SlowLane, to_the_end
 from app.web.workshop import Workshop
 
 _VERSIONS_KEPT = 16
 _TRANSLATIONS_KEPT = 64
+_RECENT_SECONDS = 1.0
+_SUBMISSION_THREADS = 8
+
+_Answer = TypeVar("_Answer")
 
 
 class NotOpenYetError(Exception):
@@ -33,11 +42,11 @@ class NotOpenYetError(Exception):
 
 
 class Services:
-    """Every method may block, so routes that use them are plain `def` and run in a thread."""
+    """Its methods may block, so routes that use them run in a thread."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.database = Database(settings.database_url)
+        self.database = Database(settings.database_url, settings.database_connections)
         self.lane = SlowLane(settings.slow_solves)
         self.counter = Counter(self.database, settings.solve_seconds)
         self.studies = Workshop()
@@ -46,6 +55,12 @@ class Services:
         self._texts = lru_cache(_TRANSLATIONS_KEPT)(self._load_texts)
         self._in_language = lru_cache(_VERSIONS_KEPT)(self._translate)
         self._just_saved: dict[int, Version] = {}
+        self._recent: dict[tuple[str, int | None], tuple[float, Program]] = {}
+        self._submitting = CapacityLimiter(_SUBMISSION_THREADS)
+
+    async def in_submission_thread(self, work: Callable[..., _Answer], *given: object) -> _Answer:
+        """Submissions have threads of their own, so that they never queue behind pages."""
+        return await to_thread.run_sync(work, *given, limiter=self._submitting)
 
     def published(self, slug: str, version_number: int | None = None) -> Program:
         """The public's only way to a program. A draft looks just like no program at all."""
@@ -55,9 +70,35 @@ class Services:
             raise no_program()
         return program
 
-    def open(self, slug: str) -> tuple[Program, LoadedVersion]:
+    def recently_published(self, slug: str, version_number: int | None = None) -> Program:
+        """For a re-solve, which stores nothing: as it was within a second or two, or else as it
+        was when the database last answered.
+        """
+        key, now, recent = (slug, version_number), time.monotonic(), self._recent
+        read_at, program = recent.get(key, (0.0, None))
+        if program and now - read_at < _RECENT_SECONDS:
+            return program
+        may_block()
+        if program and now - read_at < 2 * _RECENT_SECONDS:
+            recent[key] = now, program  # So that only this request waits for the database.
+        try:
+            program = self.published(slug, version_number)
+        except HTTPException:
+            recent.pop(key, None)
+            raise
+        except (sa.exc.OperationalError, sa.exc.TimeoutError):
+            if program is None:
+                raise
+        recent[key] = time.monotonic(), program
+        return program
+
+    def forget_programs(self) -> None:
+        """After a planner's change, so that this worker at least shows it at once."""
+        self._recent = {}
+
+    def open(self, slug: str, *, recent: bool = False) -> tuple[Program, LoadedVersion]:
         """A published program, if the public may see its projects yet."""
-        program = self.published(slug)
+        program = self.recently_published(slug) if recent else self.published(slug)
         if not program.phase(datetime.now(UTC)).shows_projects:
             raise NotOpenYetError
         return program, self.load(program)
@@ -98,7 +139,9 @@ class Services:
             program, loaded.prepared, choice, package, hand_built, sender.channel
         )
         with self.database.writing() as connection:
-            return accept(connection, program, sender, response, about), package
+            saved = accept(connection, program, sender, response, about)
+        SUBMISSIONS.labels(sender.channel, "replaced" if saved.replaced else "new").inc()
+        return saved, package
 
     def forget_arrivals(self) -> None:
         with self.database.reading() as connection:
@@ -122,6 +165,15 @@ class Services:
         self, loaded: LoadedVersion, program: Program, language: Language
     ) -> LoadedVersion:
         return loaded.in_language(language, self.texts(program, language))
+
+
+async def at_once_or_in_thread(work: Callable[..., _Answer], *given: object) -> _Answer:
+    """For work that changes nothing, and seldom has to wait for anything."""
+    try:
+        return work(*given)
+    except WouldBlockError:
+        pass
+    return await to_thread.run_sync(work, *given)
 
 
 def no_program() -> HTTPException:

@@ -88,6 +88,7 @@ class Desk:
             store.claim(connection, self.program)
             self.record(connection, summary, changes, version_number)
             yield connection
+        self.services.forget_programs()
 
     def record(
         self,

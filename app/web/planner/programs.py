@@ -104,6 +104,8 @@ def delete(desk: DeskDep, posted: Posted) -> Response:
         store.delete_program(connection, program)
         summary = f"Deleted “{program.title}” (/p/{program.slug}) and its {responses}"
         log.record(connection, desk.planner.signature, summary)
+    desk.services.forget_programs()
+    desk.services.database.scrub()
     return RedirectResponse("/admin?done=deleted", 303)
 
 

@@ -8,6 +8,7 @@ from app.web.planner import (
     comments,
     details,
     downloads,
+    erasing,
     exports,
     groups,
     history,
@@ -37,7 +38,7 @@ for _pages in (
     *(uploading, wizard),
     *(programs, details, branding, method, projects, groups, rules),
     *(taking_part, translating, sharing, paper),
-    *(responses, comments, results, population, exports),
+    *(responses, comments, erasing, results, population, exports),
     *(studies, scenario_form),
     *(history, downloads),
 ):

@@ -8,6 +8,7 @@ from fastapi.responses import RedirectResponse
 from app.accounts import links, passwords, sign_ins, throttle
 from app.accounts.planners import Planner, checked_email, checked_name, find_planner
 from app.programs import log
+from app.web.headers import wants_secure_cookies
 from app.web.planner.forms import Form, PostedSecrets
 from app.web.planner.guard import COOKIE, SIGN_IN, SIGN_OUT
 from app.web.rendering import render
@@ -117,7 +118,7 @@ def signed_in_at(
         token,
         max_age=int(sign_ins.LIFETIME.total_seconds()),
         path="/admin",
-        secure=request.url.scheme == "https" or services.settings.public_url.startswith("https:"),
+        secure=wants_secure_cookies(request),
         httponly=True,
         samesite="lax",
     )

@@ -5,6 +5,8 @@ import secrets
 
 from fastapi import Request, Response
 
+from app.web.headers import wants_secure_cookies
+
 TOKEN, CODE, KIOSK = "weighpoint_token", "weighpoint_code", "weighpoint_kiosk"
 YEAR_SECONDS = 365 * 24 * 3600
 _TOKEN = re.compile(r"[\w-]{32}", re.ASCII)
@@ -30,7 +32,7 @@ def keep(
     framed: bool,
 ) -> None:
     """For no seconds, it is deleted. In a frame, HTTPS lets it be kept for that one site."""
-    secure = request.url.scheme == "https"
+    secure = wants_secure_cookies(request)
     across_sites = framed and secure
     response.set_cookie(
         name,

@@ -3,7 +3,6 @@
 from functools import partial
 from urllib.parse import urlencode
 
-import numpy as np
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
@@ -48,7 +47,7 @@ def build(request: Request) -> Response:
 @router.get("/build/tally")
 def tally(request: Request) -> Response:
     """The parts of the page that a pick changes and, if asked, the list. Nothing is written."""
-    visit = open_visit(request, as_loaded=True)
+    visit = open_visit(request, as_loaded=True, recent=True)
     draft, picks = _building(visit, resuming=False)
     cards = _cards(draft, picks) if "relist" in visit.fields else {}
     return draft.fragment("build_live.html", **_tally(draft, picks), **cards)
@@ -103,7 +102,7 @@ def _tally(draft: Draft, picks: Mask) -> dict[str, object]:
     return {
         "cost": cost,
         "count": int(picks.sum()),
-        "segments": budget_segments(loaded, picks, max(budget, cost), np.zeros_like(picks)),
+        "segments": budget_segments(loaded, picks, max(budget, cost)),
         "meters": meters(loaded.prepared, loaded.rule_words, loaded.say, picks, budget, page),
         "address": draft.link("/build"),
         "list_query": urlencode(list_fields(fields)),

@@ -10,6 +10,7 @@ from app.web.public.draft import Draft, read_draft
 from app.web.public.method_view import method_view
 from app.web.public.package_view import FEW_ROWS, package_view
 from app.web.public.visit import open_visit
+from app.web.services import at_once_or_in_thread
 
 router = APIRouter()
 # Link checkers and chat previews ask with HEAD.
@@ -22,9 +23,13 @@ def priorities(request: Request) -> Response:
 
 
 @router.get("/package")
-def package(request: Request) -> Response:
+async def package(request: Request) -> Response:
     """The parts of the page that a move changes. Nothing is written."""
-    draft = read_draft(open_visit(request, as_loaded=True), resuming=False)
+    return await at_once_or_in_thread(_package, request)
+
+
+def _package(request: Request) -> Response:
+    draft = read_draft(open_visit(request, as_loaded=True, recent=True), resuming=False)
     return draft.fragment("live.html", _status(draft), **_package_context(draft))
 
 

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
 from app.errors import InputError
+from app.locales import N_
 from app.participation import responses
 from app.participation.arrivals import FloodError
 from app.participation.intake import checked_about
@@ -22,16 +23,22 @@ from app.web.public.package_view import budget_segments
 from app.web.public.priorities import READ, priorities_page
 from app.web.public.results import you_and_others
 from app.web.public.visit import Visit, open_visit
+from app.web.services import ServicesDep
 
 router = APIRouter()
 
+FLOODED = N_(
+    "Very many responses have just come from your network. Wait ten minutes, then submit again."
+)
 _ROWS_SHOWN = 1000
 _ANSWER = "answer."
 
 
 async def _form_fields(request: Request) -> dict[str, str]:
     async with request.form(max_files=0) as form:
-        return {name: str(value) for name, value in form.items()}
+        fields = {name: str(value) for name, value in form.items()}
+    request.state.unsent = fields  # For the page that offers to send them again.
+    return fields
 
 
 @router.get("/submit")
@@ -45,7 +52,15 @@ def review(request: Request) -> Response:
 
 
 @router.post("", dependencies=[Depends(same_origin)])
-def submit(request: Request, fields: Annotated[dict[str, str], Depends(_form_fields)]) -> Response:
+async def submit(
+    request: Request,
+    fields: Annotated[dict[str, str], Depends(_form_fields)],
+    services: ServicesDep,
+) -> Response:
+    return await services.in_submission_thread(_submit, request, fields)
+
+
+def _submit(request: Request, fields: dict[str, str]) -> Response:
     """From the sliders or from the review. What a form does not mention stays as it was."""
     visit = open_visit(request, fields, as_loaded=True)
     draft = read_draft(visit)
@@ -69,11 +84,7 @@ def submit(request: Request, fields: Annotated[dict[str, str], Depends(_form_fie
     except InputError as error:
         return _review_page(draft, typed, code, [error])
     except FloodError:
-        flood = InputError(
-            "Very many responses have just come from your network."
-            " Wait ten minutes, then submit again."
-        )
-        return _review_page(draft, typed, code, [flood], 429)
+        return _review_page(draft, typed, code, [InputError(FLOODED)], 429)
     if visit.kiosk:
         visit.token = cookies.new_token()
         onward = f"{visit.home}/thanks?lang={visit.language.code}"

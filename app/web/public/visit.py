@@ -172,6 +172,7 @@ def open_visit(
     as_loaded: bool = False,
     starts_a_turn: bool = False,
     ignoring_kiosks: bool = False,
+    recent: bool = False,
 ) -> Visit:
     """With `as_loaded`, at the version that the participant's page has, and not the latest.
 
@@ -179,7 +180,8 @@ def open_visit(
     """
     services: Services = request.app.state.services
     fields = dict(request.query_params) if fields is None else fields
-    program = program_at(request, read_count(fields.get("version")) if as_loaded else None)
+    number = read_count(fields.get("version")) if as_loaded else None
+    program = program_at(request, number, recent=recent)
     preview = "slug" not in request.path_params
     language = chosen_language(request, fields.get("lang"), program.taking_part.languages)
     request.state.language = language
@@ -222,10 +224,11 @@ def _is_framed(request: Request, fields: Mapping[str, str]) -> bool:
     )
 
 
-def program_at(request: Request, number: int | None = None) -> Program:
+def program_at(request: Request, number: int | None = None, *, recent: bool = False) -> Program:
     services: Services = request.app.state.services
     if "slug" in request.path_params:
-        return services.published(request.path_params["slug"], number)
+        find = services.recently_published if recent else services.published
+        return find(request.path_params["slug"], number)
     with services.database.reading() as connection:  # The guard has seen to the sign-in.
         program = store.find_program(
             connection, read_count(request.path_params["program_id"]) or 0, number

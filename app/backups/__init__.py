@@ -1,0 +1,1 @@
+"""One archive of a whole database, which restores to SQLite or PostgreSQL."""

@@ -1,0 +1,100 @@
+"""Restores an archive, wholly or not at all."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import sqlalchemy as sa
+
+from app import schema
+from app.backups import archive
+from app.backups.archive import Manifest, Part
+from app.db import Database, check_keys
+from app.errors import InputError, excerpt
+
+_BATCH_BYTES = 2**20
+
+
+def restore(database: Database, file: IO[bytes], *, overwrite: bool) -> Manifest:
+    with _damage_explained(), zipfile.ZipFile(file) as zipped:
+        manifest = _manifest(zipped)
+        tables = [t for t in schema.tables_at(manifest.revision) if t.name not in archive.LEFT_OUT]
+        columns = {name: part.columns for name, part in manifest.tables.items()}
+        if columns != {table.name: table.c.keys() for table in tables}:
+            raise ValueError("its tables are not those of its format")
+        with database.altering(alone=True) as connection:
+            _clear(connection, overwrite)
+            schema.upgrade(connection, manifest.revision)
+            for table in tables:
+                with zipped.open(archive.member(table)) as lines:
+                    _load(connection, table, manifest.tables[table.name], lines)
+            schema.upgrade(connection)
+            check_keys(connection)
+    return manifest
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            "This is not a whole Weighpoint backup (%(reason)s), so nothing was changed. Use a"
+            " file that “weighpoint backup” wrote.",
+            reason=excerpt(error),
+        ) from None
+
+
+def _manifest(zipped: zipfile.ZipFile) -> Manifest:
+    fields = dict(json.loads(zipped.read(archive.MANIFEST)))
+    if fields["format"] != archive.FORMAT or fields["revision"] not in schema.revisions():
+        raise InputError("This backup was written by a newer Weighpoint. Upgrade to restore it.")
+    return Manifest.model_validate(fields)
+
+
+def _clear(connection: sa.Connection, overwrite: bool) -> None:
+    """Drops our own tables, and no others."""
+    revision = schema.revision_of(connection)
+    if revision is None:
+        return
+    tables = schema.tables_at(revision)
+    for table in tables if not overwrite else ():
+        any_row = sa.select(sa.literal(1)).select_from(archive.plain(table)).limit(1)
+        if table.name not in archive.LEFT_OUT and connection.scalar(any_row):
+            raise InputError(
+                "This database already holds data, so nothing was changed. Restore into an empty"
+                " one or, to replace all of it for good, add --overwrite."
+            )
+    for name in *(table.name for table in reversed(tables)), schema.VERSION_TABLE:
+        connection.execute(sa.schema.DropTable(sa.Table(name, sa.MetaData())))
+
+
+def _load(connection: sa.Connection, table: sa.Table, part: Part, lines: IO[bytes]) -> None:
+    target, codecs, rows = archive.plain(table), [*map(archive.codec_of, table.c)], 0
+
+    def row_of(line: bytes) -> dict[str, Any]:
+        cells = zip(part.columns, codecs, json.loads(line), strict=True)
+        return {name: v if v is None else codec.read(v) for name, codec, v in cells}
+
+    while batch := lines.readlines(_BATCH_BYTES):
+        connection.execute(target.insert(), list(map(row_of, batch)))
+        rows += len(batch)
+    if rows != part.rows:
+        raise ValueError(f"{table.name} has {rows} rows of {part.rows}")
+    if archive.counts_its_ids(table):
+        highest = connection.scalar(sa.select(sa.func.max(target.c.id))) or 0
+        _continue_ids(connection, table, max(highest, part.last_id))
+
+
+def _continue_ids(connection: sa.Connection, table: sa.Table, last: int) -> None:
+    if connection.dialect.name == "sqlite":
+        sequences = sa.table("sqlite_sequence", sa.column("name"), sa.column("seq"))
+        connection.execute(sequences.delete().where(sequences.c.name == table.name))
+        connection.execute(sequences.insert().values(name=table.name, seq=last))
+    elif last:
+        connection.execute(sa.select(sa.func.setval(archive.id_sequence(connection, table), last)))

@@ -1,0 +1,107 @@
+"""`weighpoint backup` and `weighpoint restore`."""
+
+import os
+import shutil
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.notes import note
+from app.errors import InputError
+from app.text import counted
+
+if TYPE_CHECKING:
+    from app.backups.archive import Manifest
+    from app.db import Database
+
+# As in serving.py, the imports are inside so that `weighpoint solve` does not wait for them.
+
+
+def backup(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The archive, or - for stdout.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
+) -> None:
+    """Write one consistent archive of the database. Servers can go on running."""
+    from app.backups.writing import back_up
+
+    with _database() as database, _explained("write", file), _new(file, overwrite) as output:
+        manifest = back_up(database, output)
+    note(f"Backed up {_contents(manifest)}. Keep the archive private.")
+
+
+def restore(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The archive, or - for stdin.")],
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace all that the database holds.")
+    ] = False,
+) -> None:
+    """Load an archive into the database, SQLite or PostgreSQL. Stop every server first."""
+    from app.backups import restoring
+
+    with _database() as database, _explained("read", file), _opened(file) as source:
+        manifest = restoring.restore(database, source, overwrite=overwrite)
+    note(f"Restored {_contents(manifest)}. Planners need to sign in again.")
+
+
+def _database() -> "closing[Database]":
+    from app.db import Database
+    from app.settings import load_settings
+
+    return closing(Database(load_settings().database_url))
+
+
+@contextmanager
+def _new(file: str, overwrite: bool) -> Iterator[IO[bytes]]:
+    """It gets its name only once it is whole and on disk. Only its owner can read it."""
+    if file == "-":
+        if sys.stdout.isatty():
+            raise InputError("An archive is not text. Send it to a file: backup - > FILE.zip")
+        yield sys.stdout.buffer
+        return
+    path = Path(file)
+    if path.exists() and not overwrite:
+        raise InputError("%(file)s exists. Choose another name, or add --overwrite.", file=file)
+    if path.exists() and not zipfile.is_zipfile(path):
+        raise InputError("%(file)s is not an archive, so it stays. Choose another name.", file=file)
+    handle, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
+    try:
+        with os.fdopen(handle, "wb") as output:
+            yield output
+            output.flush()
+            os.fsync(handle)
+        Path(partial).replace(path)
+    finally:
+        Path(partial).unlink(missing_ok=True)
+
+
+@contextmanager
+def _opened(file: str) -> Iterator[IO[bytes]]:
+    with tempfile.TemporaryFile() if file == "-" else Path(file).open("rb") as source:
+        if file == "-":  # A zip file is read from its end.
+            shutil.copyfileobj(sys.stdin.buffer, source)
+        yield source
+
+
+@contextmanager
+def _explained(deed: str, file: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            "Cannot %(deed)s %(file)s: %(reason)s. Nothing was changed.",
+            deed=deed,
+            file=file,
+            reason=error.strerror or error,
+        ) from None
+
+
+def _contents(manifest: "Manifest") -> str:
+    nouns = {"programs": "program", "responses": "response", "planners": "planner"}
+    counts = (counted(part.rows, nouns[n]) for n, part in manifest.tables.items() if n in nouns)
+    return f"{', '.join(counts)}, as of {manifest.made_at:%Y-%m-%d %H:%M:%S} UTC"

@@ -1,0 +1,55 @@
+"""The migrations, and the schema that each leaves."""
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from app.errors import InputError
+from app.paths import folder
+
+VERSION_TABLE = "alembic_version"
+
+
+def revisions() -> list[str]:
+    """The latest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+
+
+def revision_of(connection: sa.Connection) -> str | None:
+    """None for a database that Weighpoint has never opened."""
+    current = MigrationContext.configure(connection).get_current_revision()
+    if current is not None and current not in (known := revisions()):
+        raise InputError(
+            "This database was written by a newer Weighpoint: its format is %(found)s, and this"
+            " release knows up to %(known)s. Nothing was changed. Upgrade to open it.",
+            found=current,
+            known=known[0],
+        )
+    return current
+
+
+def upgrade(connection: sa.Connection, to: str | None = None) -> bool:
+    """Apply the missing migrations. True if there were any."""
+    wanted = to or revisions()[0]
+    if revision_of(connection) == wanted:
+        return False
+    command.upgrade(_config(connection), wanted)
+    return True
+
+
+def tables_at(revision: str) -> list[sa.Table]:
+    """Parents before their children."""
+    engine, found = sa.create_engine("sqlite://"), sa.MetaData()
+    with engine.begin() as connection:
+        upgrade(connection, revision)
+        found.reflect(connection)
+    engine.dispose()
+    return [table for table in found.sorted_tables if table.name != VERSION_TABLE]
+
+
+def _config(connection: sa.Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(folder("migrations")).replace("%", "%%"))
+    return config

@@ -1,0 +1,59 @@
+"""Prometheus metrics, added up over a host's workers."""
+
+import hmac
+import ipaddress
+import os
+
+import prometheus_client as prometheus
+from fastapi import APIRouter, HTTPException, Request, Response
+from prometheus_client.multiprocess import MultiProcessCollector
+
+_BUCKETS = 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10
+
+REQUESTS = prometheus.Histogram(
+    "weighpoint_request_seconds",
+    "Time to answer, by route and status.",
+    ["method", "route", "status"],
+    buckets=_BUCKETS,
+)
+SHED = prometheus.Counter("weighpoint_shed", "Requests refused at once, under too much load.")
+SOLVES = prometheus.Histogram(
+    "weighpoint_solve_seconds", "Time to find a participant's package.", buckets=_BUCKETS
+)
+DEADLINE_HITS = prometheus.Counter(
+    "weighpoint_solve_deadline_hits", "Solves that stopped before their proof."
+)
+SUBMISSIONS = prometheus.Counter(
+    "weighpoint_submissions", "Responses that were committed.", ["channel", "outcome"]
+)
+DATABASE_ERRORS = prometheus.Counter(
+    "weighpoint_database_errors", "Requests that failed because the database did."
+)
+
+router = APIRouter()
+
+
+@router.get("/metrics", include_in_schema=False)
+def metrics(request: Request) -> Response:
+    if not _may_read(request):
+        raise HTTPException(404)
+    registry = prometheus.REGISTRY
+    if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
+        registry = prometheus.CollectorRegistry()
+        MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
+    return Response(
+        prometheus.generate_latest(registry), media_type=prometheus.CONTENT_TYPE_PLAIN_0_0_4
+    )
+
+
+def _may_read(request: Request) -> bool:
+    """With the token if there is one, and otherwise from this machine and not through a proxy."""
+    if token := request.app.state.services.settings.metrics_token.get_secret_value():
+        sent = request.headers.get("authorization", "")
+        return hmac.compare_digest(sent.encode(), f"Bearer {token}".encode())
+    if any(name.startswith(("x-forwarded", "forwarded", "x-real-ip")) for name in request.headers):
+        return False
+    try:
+        return ipaddress.ip_address(request.client.host if request.client else "").is_loopback
+    except ValueError:
+        return False

@@ -1,0 +1,118 @@
+"""Admits requests or sheds them, and records how each went.
+
+A re-solve can be asked for again, so it is the first to be refused. A submission never is.
+"""
+
+import asyncio
+import logging
+import time
+from enum import Enum, auto
+from types import FunctionType
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.web import metrics
+from app.web.logs import log
+
+# Re-solves run on the event loop, so the length of one turn of it is how long others wait. A burst
+# may take a long turn. Once turns have been over the short time for a while, they are held to it,
+# as CoDel does with packets (Nichols and Jacobson 2012).
+_SHORT_TURN, _LONG_TURN, _PATIENCE = 0.01, 0.25, 0.5
+_SLOW_SECONDS = 5.0
+_RETRY_AFTER = (b"retry-after", b"2")
+_BUSY_JSON = b'{"detail": "The server is busy. Try again after Retry-After."}'
+_BUSY_PAGE = (
+    b'<!doctype html><html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="5">'
+    b'<meta name="viewport" content="width=device-width"><title>Busy</title><main>'
+    b"<h1>Many people are here just now</h1><p>This page will try again in a moment.</p></main>"
+)
+
+
+class Kind(Enum):
+    RESOLVE = auto()
+    PAGE = auto()
+    KEPT = auto()
+    """Submissions, their receipts, planners' work, files and checks."""
+
+
+# How many may be in or waiting for a thread at once.
+_MOST_AT_ONCE = {Kind.RESOLVE: 32, Kind.PAGE: 64}
+
+
+def kind_of(method: str, path: str) -> Kind:
+    if not path.startswith(("/p/", "/api/")):
+        return Kind.KEPT
+    if path.count("/") > 2 and path.endswith(("/package", "/tally", "/standing", "/solve")):
+        return Kind.RESOLVE
+    is_kept = method == "POST" or "/receipts/" in path or path.endswith(("/submit", "/thanks"))
+    return Kind.KEPT if is_kept else Kind.PAGE
+
+
+class Turns:
+    """Whether this turn of the event loop has time for one more re-solve."""
+
+    def __init__(self) -> None:
+        self._begun: float | None = None
+        self._long_since: float | None = None
+
+    def has_room(self, now: float) -> bool:
+        if self._begun is None:
+            self._begun = now
+            asyncio.get_running_loop().call_soon(lambda: self.end(time.perf_counter()))
+        is_strained = self._long_since is not None and now - self._long_since > _PATIENCE
+        return now - self._begun < (_SHORT_TURN if is_strained else _LONG_TURN)
+
+    def end(self, now: float) -> None:
+        if self._begun is not None:
+            was_long = now - self._begun > _SHORT_TURN
+            self._long_since = (self._long_since or self._begun) if was_long else None
+        self._begun = None
+
+
+class Traffic:
+    def __init__(self, app: ASGIApp) -> None:
+        self.app, self._turns = app, Turns()
+        self._at_once = dict.fromkeys(Kind, 0)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        started, status = time.perf_counter(), 500
+        kind = kind_of(scope["method"], scope["path"])
+        if kind is not Kind.KEPT and (
+            self._at_once[kind] >= _MOST_AT_ONCE[kind]
+            or (kind is Kind.RESOLVE and not self._turns.has_room(started))
+        ):
+            return await _refuse(send, scope["path"].startswith("/api/") or kind is Kind.RESOLVE)
+
+        async def noting_status(message: Message) -> None:
+            nonlocal status
+            status = message.get("status", status)
+            await send(message)
+
+        self._at_once[kind] += 1
+        try:
+            await self.app(scope, receive, noting_status)
+        finally:
+            self._at_once[kind] -= 1
+            _record(scope, status, time.perf_counter() - started)
+
+
+async def _refuse(send: Send, as_json: bool) -> None:
+    metrics.SHED.inc()
+    body, kind = (_BUSY_JSON, b"application/json") if as_json else (_BUSY_PAGE, b"text/html")
+    headers = [_RETRY_AFTER, (b"content-type", kind), (b"content-length", b"%d" % len(body))]
+    await send({"type": "http.response.start", "status": 503, "headers": headers})
+    await send({"type": "http.response.body", "body": body})
+
+
+def _record(scope: Scope, status: int, seconds: float) -> None:
+    """By the route's name. The path itself can hold a code, a receipt or a link's secret."""
+    endpoint = scope.get("endpoint")
+    route = "static" if endpoint else "none"
+    if isinstance(endpoint, FunctionType):
+        route = f"{endpoint.__module__.removeprefix('app.web.')}.{endpoint.__name__}"
+    method = scope["method"] if scope["method"] in ("GET", "HEAD", "POST") else "other"
+    metrics.REQUESTS.labels(method, route, status).observe(seconds)
+    level = logging.WARNING if status == 500 or seconds > _SLOW_SECONDS else logging.DEBUG
+    log(level, "request", method=method, route=route, status=status, seconds=round(seconds, 4))
