@@ -36,10 +36,12 @@ function stopWaiting() {
 }
 
 // Work that has not been saved is worth a question before the page is left, unless it is being sent.
-let unsaved = Boolean(document.querySelector("[data-unsaved]"));
-document.addEventListener("input", (event) => (unsaved ||= Boolean(event.target.closest("[data-guarded]"))));
+const unsaved = new Set(document.querySelector("[data-unsaved]") && document.querySelectorAll("[data-guarded]"));
+document.addEventListener("input", ({ target }) => {
+  if (target.closest("[data-guarded]")) unsaved.add(target.closest("[data-guarded]"));
+});
 window.addEventListener("beforeunload", (event) => {
-  if (!unsaved || sending?.form.matches("[data-guarded], #discard")) return;
+  if ([...unsaved].every((form) => form === sending?.form) || sending?.form.id === "discard") return;
   event.preventDefault();
   stopWaiting();
 });
@@ -54,6 +56,10 @@ document.addEventListener("submit", (event) => {
   if (busyText) button.textContent = busyText;
 });
 window.addEventListener("pageshow", stopWaiting);
+
+window.addEventListener("beforeprint", () => {
+  for (const table of document.querySelectorAll("details.working, details.cost")) table.open = true;
+});
 
 // An answer that failed must not leave the last one standing beside a changed rule.
 for (const type of ["htmx:responseError", "htmx:sendError"]) {

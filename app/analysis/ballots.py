@@ -1,7 +1,8 @@
 """Stored responses as arrays, restated for the one version and budget that results are for.
 
 Priorities do not depend on costs or on the budget, so they carry over, and their best package is
-worked out again. A hand-built package is an answer to its own budget, and counts only there.
+worked out again. A hand-built package is an answer to its own budget, and counts only there,
+for as long as it is still possible.
 """
 
 from collections import defaultdict
@@ -19,12 +20,16 @@ from app.analysis import bulk
 from app.analysis.work import Work, part
 from app.compiling import Floats, Ints, Mask
 from app.programs.prepared import Prepared
-from app.programs.version import Version, has_same_list
+from app.programs.version import Version, asks_all_of, has_same_list
 
 Bits: TypeAlias = NDArray[np.uint8]
 """A row for each response, and a bit for each project."""
 
 _SAME_SHARE = 1e-9
+_AS_STORED = (
+    *("ids", "editions", "times", "version_ids", "budgets"),
+    *("channels", "answers", "flagged", "simulated"),
+)
 
 
 class Fate(IntEnum):
@@ -57,9 +62,8 @@ class Origin(NamedTuple):
 
     @classmethod
     def of(cls, seen: Version, version: Version) -> "Origin":
-        asked, wanted = ({(c.key, c.direction) for c in v.criteria} for v in (seen, version))
         return cls(
-            wanted <= asked,
+            asks_all_of(seen, version),
             seen is version or has_same_list(seen, version),
             seen.currency == version.currency,
             {criterion.key: criterion.weight for criterion in seen.criteria},
@@ -111,7 +115,14 @@ class Ballots:
     built: Mask
     """It has a hand-built package, for whatever budget."""
     built_here: Mask
+    """For this budget."""
+    fits: Mask
+    """That package is possible with this version's costs, groups and rules."""
     picks: Bits
+
+    def counted(self, with_flagged: bool) -> Mask:
+        rows: Mask = (self.fates == Fate.COUNTED) & (with_flagged | ~self.flagged)
+        return rows
 
     def only(self, rows: Mask) -> "Ballots":
         return self if rows.all() else Ballots(*(array[rows] for array in vars(self).values()))
@@ -159,7 +170,11 @@ def restate(
         funded, scores[some], proved[some], _ = yield from part(work, number, len(steps))
         best[some] = np.packbits(funded, axis=1)
     built = np.fromiter((ids is not None for ids in stored.hand_built), np.bool_, size)
-    as_stored = {f.name: getattr(stored, f.name) for f in fields(Ballots)[:9]}
+    picks, fits = _bits(prepared, [ids or () for ids in stored.hand_built]), built & same_budget
+    carried = fits & (stored.version_ids != basis.version_id)
+    packages = np.unpackbits(picks[carried], 1, len(prepared.costs)).astype(np.bool_)
+    fits[carried] = prepared.allows_each(packages, basis.budget)
+    as_stored = {name: getattr(stored, name) for name in _AS_STORED}
     ballots = Ballots(
         **as_stored,
         fates=fates,
@@ -170,7 +185,8 @@ def restate(
         proved=proved,
         built=built,
         built_here=built & same_budget,
-        picks=_bits(prepared, [ids or () for ids in stored.hand_built]),
+        fits=fits,
+        picks=picks,
     )
     order = np.argsort(stored.ids)
     return Ballots(*(array.take(order, 0) for array in vars(ballots).values()))

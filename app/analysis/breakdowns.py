@@ -1,11 +1,12 @@
 """Results by the answers to the program's questions.
 
 The public's figures describe each group by whole tens of its members, in their order of arrival.
-A group under ten then shows nothing. Taking the other groups from the total leaves it mixed with
-their remainders, and taking yesterday's figures from today's leaves ten people or none.
+A group under ten then shows nothing. If that would leave only one to nine people undescribed, the
+largest group's last ten join them. So taking the groups from the total, or yesterday's figures from
+today's, leaves at least ten people or none.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +23,13 @@ class Subgroup(NamedTuple):
     """None for those who did not say."""
     is_offered: bool
     population: float | None
-    size: int
+    size: int = 0
     """For the public, the lowest of the ten numbers that it may be."""
-    share: float | None
+    share: float | None = None
     """Of those who answered."""
-    weights: list[float] | None
+    weights: list[float] | None = None
     """The mean. None for a group that is empty or hidden."""
-    served: float | None
+    served: float | None = None
 
 
 class Breakdown(NamedTuple):
@@ -53,33 +54,43 @@ def breakdowns(
         places = np.array([place_of[option] for option in given], np.int16)[answers]
         sizes = np.bincount(places, minlength=len(options))
         members = np.split(values[np.argsort(places, kind="stable")], np.cumsum(sizes)[:-1])
-        answered, own, shown = int(sizes[:-1].sum()), [], []
-        for option, rows in zip(options, members, strict=True):
-            is_offered = option is None or option in question.options
-            named = option, is_offered, population.get((question.key, option or ""))
-            if is_offered or len(rows):
-                own.append(_exact(Subgroup(*named, 0, None, None, None), rows, answered))
-            if is_offered or len(rows) >= FEWEST:
-                shown.append(_in_tens(Subgroup(*named, 0, None, None, None), rows, answered))
-        exact.append(Breakdown(question, own))
-        public.append(Breakdown(question, shown))
+        unknown = [
+            Subgroup(
+                option,
+                option is None or option in question.options,
+                population.get((question.key, option or "")),
+            )
+            for option in options
+        ]
+        own, shown = _exact(unknown, members), _in_tens(unknown, members)
+        exact.append(Breakdown(question, [g for g in own if g.is_offered or g.size]))
+        public.append(Breakdown(question, [g for g in shown if g.is_offered or g.size]))
     return exact, public
 
 
-def _exact(empty: Subgroup, rows: Floats, answered: int) -> Subgroup:
-    share = len(rows) / answered if empty.option and answered else None
-    if not len(rows):
-        return empty._replace(share=share)
-    *weights, served = rows.mean(axis=0).tolist()
-    return empty._replace(size=len(rows), share=share, weights=weights, served=served)
+def _exact(groups: list[Subgroup], members: list[Floats]) -> Iterator[Subgroup]:
+    answered = sum(map(len, members[:-1]))
+    for group, rows in zip(groups, members, strict=True):
+        share = len(rows) / answered if group.option and answered else None
+        yield _described(group._replace(size=len(rows), share=share), rows)
 
 
-def _in_tens(empty: Subgroup, rows: Floats, answered: int) -> Subgroup:
+def _in_tens(groups: list[Subgroup], members: list[Floats]) -> Iterator[Subgroup]:
     """In whole percents too, or a mean's last digits would show whose weights are in it."""
-    size, total = (count - count % FEWEST for count in (len(rows), answered))
-    if not size:
-        return empty
-    *weights, served = rows[:size].mean(axis=0).round(2).tolist()
-    middle = (FEWEST - 1) / 2
-    share = round((size + middle) / (total + middle), 2) if empty.option else None
-    return empty._replace(size=size, share=share, weights=weights, served=served)
+    sizes = [len(rows) - len(rows) % FEWEST for rows in members]
+    described = list(sizes)
+    if 0 < sum(map(len, members)) - sum(sizes) < FEWEST and any(sizes):
+        described[sizes.index(max(sizes))] -= FEWEST
+    # Each count is taken to be in the middle of its ten.
+    middle, answered = (FEWEST - 1) / 2, sum(map(len, members[:-1]))
+    total = max(answered - answered % FEWEST + middle, sum(n + middle for n in sizes[:-1] if n))
+    for group, rows, size, count in zip(groups, members, sizes, described, strict=True):
+        share = round((size + middle) / total, 2) if group.option and size else None
+        yield _described(group._replace(size=size, share=share), rows[:count], digits=2)
+
+
+def _described(group: Subgroup, rows: Floats, digits: int = 15) -> Subgroup:
+    if not len(rows):
+        return group
+    *weights, served = rows.mean(axis=0).round(digits).tolist()
+    return group._replace(weights=weights, served=served)

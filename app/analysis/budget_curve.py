@@ -15,6 +15,7 @@ from app.solver.clock import Clock
 # The number of steps grows with about the square of the list's length.
 MOST_PROJECTS, _MOST_STEPS = 80, 5000
 SAMPLES = 120
+_LEAST_SHARE = 0.02
 
 
 class Span(NamedTuple):
@@ -56,25 +57,29 @@ class BudgetCurve:
 
 def budget_curve(prepared: Prepared, choice: Choice, seconds: float) -> Work[BudgetCurve]:
     scores, total = prepared.scores(choice.weights), int(prepared.costs.sum())
-    has_shares = any(
-        isinstance(rule, LimitRule) and (rule.min_share, rule.max_share) != (None, None)
-        for rule in prepared.version.rules
-    )
-    richest = None if has_shares else prepared.pinned(total)(scores, Clock(seconds)).package
-    top = richest.cost if richest else total
-    end = max(top + top // 20, choice.budget, 1)
+    limits = [rule for rule in prepared.version.rules if isinstance(rule, LimitRule)]
+    if has_shares := any((rule.min_share, rule.max_share) != (None, None) for rule in limits):
+        tightest = min(rule.max_share or 1 for rule in limits)
+        top = int(total / max(tightest, _LEAST_SHARE))
+    else:
+        richest = prepared.pinned(total)(scores, Clock(seconds)).package
+        top = richest.cost if richest else total
+    end = min(max(top + top // 20, choice.budget, 1), 2**62)
     if len(prepared.costs) <= MOST_PROJECTS and not has_shares:
         steps = yield from _every_step(prepared, scores, top, seconds)
         if steps:
             return BudgetCurve(steps, end, True, 0)
-    budgets = sorted({choice.budget, *(end * n // SAMPLES for n in range(SAMPLES + 1))})
+    # Half of them are where a decision is likeliest: up to twice the scenario's own.
+    near = min(2 * choice.budget, end // 2)
+    spread = np.append(np.linspace(0, near, SAMPLES // 2), np.linspace(near, end, SAMPLES // 2))
+    budgets = sorted({choice.budget, *(int(float(f"{budget:.3g}")) for budget in spread)})
     steps, unproved = [], 0
     for done, budget in enumerate(budgets):
         yield done / len(budgets)
         package, proved = prepared.pinned(budget)(scores, Clock(seconds))
         steps.append(Step(budget, package))
         unproved += not proved
-    return BudgetCurve(steps, end, False, unproved)
+    return BudgetCurve(steps, budgets[-1], False, unproved)
 
 
 def _every_step(prepared: Prepared, scores: Floats, top: int, seconds: float) -> Work[list[Step]]:

@@ -22,12 +22,21 @@ class Uncertainty(NamedTuple):
     seed: int = 1
 
 
+def usual_doubt(prepared: Prepared) -> Uncertainty:
+    """Under rules, a draw can take a thousand times as long."""
+    return Uncertainty(draws=200) if prepared.version.rules else Uncertainty()
+
+
 @dataclass(frozen=True, eq=False)
 class Draws:
     funded: Ints
     """For each project, in how many draws."""
     same: int
     """Draws in which the package is still the best."""
+    kept: float
+    """How many of its projects are still funded, on average."""
+    cost: int
+    """What it costs with the overruns, on average."""
     over_budget: int
     """Draws in which it costs more than the budget."""
     unproved: int
@@ -41,6 +50,7 @@ def draw(
     """The same seed gives the same draws, and more draws begin with the same ones."""
     for_weights, for_costs = np.random.default_rng(doubt.seed).spawn(2)
     start, counts = scoring.rescale(choice.weights), np.zeros(len(prepared.costs), np.int64)
+    overrun = 0.0
     steps, totals = list(bulk.steps(prepared, doubt.draws)), np.zeros(4, np.int64)
     for number, step in enumerate(steps):
         size, costs, over = step.stop - step.start, None, 0
@@ -49,10 +59,16 @@ def draw(
         if doubt.overrun:
             overruns = for_costs.uniform(0, doubt.overrun / 100, (size, len(counts)))
             costs = prepared.costs + (overruns * prepared.costs).astype(np.int64)
-            over = int((costs @ package.funded > choice.budget).sum())
+            spent = costs @ package.funded
+            over, overrun = (
+                int((spent > choice.budget).sum()),
+                overrun + (spent - package.cost).sum(dtype=float),
+            )
         work = bulk.best_packages(prepared, shares, choice.budget, seconds, costs)
         funded, _, proved, found = yield from part(work, number, len(steps))
         counts += funded.sum(axis=0)
         same = (funded == package.funded).all(axis=1) & found
         totals += [same.sum(), over, (~proved).sum(), (~found).sum()]
-    return Draws(counts, *totals.tolist())
+    same, *others = totals.tolist()
+    kept, cost = int(counts @ package.funded) / doubt.draws, package.cost + overrun / doubt.draws
+    return Draws(counts, same, kept, round(cost), *others)

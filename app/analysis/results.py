@@ -43,6 +43,8 @@ class Game:
     """The hand-built packages for this budget."""
 
     builders: int
+    carried: int
+    """How many of them built theirs with another version."""
     picks: Ints
     implied: Ints
     """For each project, how many of the same people have it in the best package for them."""
@@ -71,6 +73,8 @@ class Findings:
     fully_served: int
     game: Game | None
     built_for_other_budgets: int
+    no_longer_possible: int
+    """Hand-built packages for this budget that a new cost, group or rule has ruled out."""
     breakdowns: list[Breakdown]
     public_breakdowns: list[Breakdown]
 
@@ -83,6 +87,11 @@ class Findings:
         unsupported = 100 * self.support < CONTESTED_FROM * self.count
         ends = {Standing.AGREED: agreed, Standing.UNSUPPORTED: unsupported}
         return ends.get(standing, ~agreed & ~unsupported)
+
+    def standings(self) -> list[Standing]:
+        """For each project."""
+        kinds = list(Standing)
+        return [kinds[n] for n in np.argmax([*map(self.standing, kinds)], axis=0)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,18 +166,20 @@ def _findings(
         fully_served=int((served == 1).sum()),
         game=_game(ballots, basis, seconds),
         built_for_other_budgets=int((ballots.built & ~ballots.built_here).sum()),
+        no_longer_possible=int((ballots.built_here & ~ballots.fits).sum()),
         breakdowns=exact,
         public_breakdowns=public,
     )
 
 
 def _game(ballots: Ballots, basis: Basis, seconds: float) -> Game | None:
-    builders, projects = ballots.built_here, len(basis.prepared.costs)
+    builders, projects = ballots.fits, len(basis.prepared.costs)
     if not builders.any():
         return None
     picks, implied = (how_many(bits[builders], projects) for bits in (ballots.picks, ballots.best))
     most_picked = basis.prepared.maximize(picks.astype(float), basis.budget, Clock(seconds))
-    return Game(int(builders.sum()), picks, implied, most_picked)
+    carried = builders & (ballots.version_ids != basis.version_id)
+    return Game(int(builders.sum()), int(carried.sum()), picks, implied, most_picked)
 
 
 def _sources(version_ids: Ints, budgets: Ints, fates: Ints) -> list[Source]:

@@ -17,6 +17,7 @@ class Spread(NamedTuple):
     deviation: float
     """The standard deviation, of these people and not of a population that they stand for."""
     lowest_tenth: float
+    """Nine in ten, at the least, have this much or more."""
     lower_quartile: float
     median: float
     upper_quartile: float
@@ -35,9 +36,10 @@ def band_width(shares: Floats) -> float:
 def spread_of(shares: Floats, width: float, start: float = 0.0) -> Spread:
     """Of one share or more."""
     ordered = np.sort(shares)
-    places = np.array([0.1, 0.25, 0.5, 0.75]) * (len(ordered) - 1)
+    places = np.array([0.25, 0.5, 0.75]) * (len(ordered) - 1)
     below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
-    tenth, lower, median, upper = (below + places % 1 * (above - below)).tolist()
+    tenth = float(ordered[len(ordered) // 10])
+    lower, median, upper = (below + places % 1 * (above - below)).tolist()
     edges = ordered.searchsorted(start + width * np.arange(1, BANDS) - _NUDGE)
     bands = np.diff(edges, prepend=0, append=len(ordered)).tolist()
     mean, deviation = float(ordered.mean()), float(ordered.std())

@@ -82,12 +82,15 @@ def _edge(line: _Line, package: Package, start: float, end: float, seconds: floa
             rival = line.prepared.maximize(scores, package.budget, Clock(seconds))
             proved &= rival.status == "optimal"
             change = rival.funded.astype(float) - package.funded
-            if (gain := float(scores @ change)) <= noise(scores, rival.funded):
+            gain, lead = float(scores @ change), -float(line.scores(start) @ change)
+            either = rival.funded | package.funded
+            tolerance = max(noise(scores, either), noise(line.scores(start), either))
+            wins_a_tie = gain >= -tolerance and rival.cost < package.cost
+            if lead <= tolerance and (gain > tolerance or wins_a_tie):
+                return Edge(start, rival.funded, proved)
+            if gain <= tolerance:
                 break
-            lead, beyond = -float(line.scores(start) @ change), rival.funded
-            if lead <= noise(scores, rival.funded):
-                return Edge(start, beyond, proved)
-            stop = start + (stop - start) * lead / (lead + gain)
+            stop, beyond = start + (stop - start) * lead / (lead + gain), rival.funded
         if beyond is not None:
             return Edge(stop, beyond, proved)
         start = stop

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from app.money import written
 from app.programs.rule_words import sentences_of
-from app.programs.version import Criterion, Project, Version
+from app.programs.version import Criterion, Project, Version, asks_all_of
 from app.programs.wording import CRITERION_WORDS, PROJECT_WORDS
 from app.scoring import Direction
 from app.text import counted
@@ -34,6 +34,9 @@ class Difference:
     """If not, it only corrects wording."""
     summary: str
     """Such as "2 projects added, 1 project changed"."""
+    keeps_priorities: bool
+    """Earlier responses' weights still count in the results."""
+    keeps_budgets: bool
 
     @property
     def tally(self) -> list[tuple[str, int]]:
@@ -51,7 +54,8 @@ def difference(old: Version, new: Version) -> Difference:
     changes = [change for each in (*criteria, *rules, *projects) for change in each]
     wording = {name.capitalize() for name in CRITERION_WORDS + PROJECT_WORDS}
     affects_results = bool(method) or any(change.what not in wording for change in changes)
-    return Difference(method + changes, affects_results, ", ".join(parts))
+    kept = asks_all_of(old, new), old.currency == new.currency and {*old.budgets} <= {*new.budgets}
+    return Difference(method + changes, affects_results, ", ".join(parts), *kept)
 
 
 def between(subject: str, before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[Change]:

@@ -158,6 +158,10 @@ class Prepared:
             funded, settled = batch.solve_each(*own, self._solver_groups, budget)
         return funded.take(self.places_by_name, 1), settled
 
+    def allows_each(self, funded: Mask, budget: int) -> Mask:
+        """Whether the package in each row respects the budget, the groups and the rules."""
+        return self._model(budget).allows_each(funded.take(self._solver_rows, 1))
+
     def fallback(self, budget: int) -> Mask | None:
         """The dearest of the version's own that is possible with this budget."""
         packages = [

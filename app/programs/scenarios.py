@@ -42,6 +42,8 @@ class Scenario(BaseModel):
     normalization: Normalization
     owa: tuple[float, ...] | None
     rules: tuple[Rule, ...]
+    simulated: int = 0
+    """How many simulated responses went into the weights that it began with."""
 
 
 def starting_scenario(version: Version, name: str) -> Scenario:

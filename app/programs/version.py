@@ -93,6 +93,12 @@ class Version(BaseModel):
         return self
 
 
+def asks_all_of(seen: Version, version: Version) -> bool:
+    """Whether weights that were given for the one are an answer to the other."""
+    asked, wanted = ({(c.key, c.direction) for c in v.criteria} for v in (seen, version))
+    return wanted <= asked
+
+
 def has_same_list(one: Version, other: Version) -> bool:
     """Whatever its costs, wording, budgets and rules have become."""
     return {(p.id, p.impacts) for p in one.projects} == {(p.id, p.impacts) for p in other.projects}

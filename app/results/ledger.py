@@ -7,7 +7,7 @@ those blocks are read again, and it does not matter in what order other workers 
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Any, NamedTuple, TypeAlias
@@ -16,7 +16,7 @@ import numpy as np
 import sqlalchemy as sa
 from pydantic_core import from_json
 
-from app.analysis.ballots import Ballots, Basis, Fate, Origin, Stored, joined, restate
+from app.analysis.ballots import Ballots, Basis, Origin, Stored, joined, restate
 from app.analysis.results import Results, results_of
 from app.analysis.work import Work, part
 from app.compiling import Floats, Ints
@@ -62,6 +62,7 @@ class Seen(NamedTuple):
 
     number: int
     currency: str
+    withheld: bool
     origin: Origin
 
 
@@ -76,7 +77,8 @@ class Snapshot:
     """On the monotonic clock. It has every response that was committed before then."""
     blocks: Sequence[Ballots]
     with_flagged: bool
-    taken_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+    taken_at: datetime
+    """The same moment as `begun`."""
 
     @property
     def channels(self) -> dict[Channel, int]:
@@ -86,7 +88,9 @@ class Snapshot:
     def shares_of(self, response_id: int) -> Floats | None:
         """If that response is among those counted."""
         for block in self.blocks:
-            for row in np.flatnonzero((block.ids == response_id) & (block.fates == Fate.COUNTED)):
+            for row in np.flatnonzero(
+                (block.ids == response_id) & block.counted(self.with_flagged)
+            ):
                 shares: Floats = block.shares[row]
                 return shares
         return None
@@ -110,7 +114,8 @@ class Ledger:
         """With the flagged responses, and without."""
 
     def take_stock(self, program: Program, *, with_flagged: bool) -> Work[Snapshot]:
-        begun, number = time.monotonic(), _c.id // sa.literal_column(str(self._span), sa.Integer)
+        begun, now = time.monotonic(), datetime.now(UTC)
+        number = _c.id // sa.literal_column(str(self._span), sa.Integer)
         with self._database.reading() as connection:
             query = sa.select(number, *_MARK).where(_c.program_id == program.id).group_by(number)
             marks = {block: tuple(mark) for block, *mark in connection.execute(query)}
@@ -127,7 +132,15 @@ class Ledger:
         )
         results = yield from part(work_left, len(due), len(due) + 1)
         snapshot = Snapshot(
-            program, self._basis, results, self._seen, _mark(every), begun, ballots, with_flagged
+            program,
+            self._basis,
+            results,
+            self._seen,
+            _mark(every),
+            begun,
+            ballots,
+            with_flagged,
+            now,
         )
         self.latest[with_flagged] = snapshot
         return snapshot
@@ -146,19 +159,18 @@ class Ledger:
         return _mark(ballots), ballots
 
     def _stored(self, columns: Sequence[str]) -> Stored:
-        numbers = (np.fromstring(column, np.int64, sep="\n") for column in columns[:5])
+        *integers, scores, times, channels, answers, weights, packages, hand_built = columns
+        numbers = (np.fromstring(column, np.int64, sep="\n") for column in integers)
         ids, editions, version_ids, budgets, flags = numbers
-        times, channels, answers = (c.split("\n") if c else [] for c in columns[6:9])
-        weights, packages, hand_built = columns[9:]
         channel_of = _places(channels, {channel: n for n, channel in enumerate(_CHANNELS)})
         answer_of = _places(answers, self._answer_places)
         self._answer_sets += _parsed("\n".join(list(self._answer_places)[len(self._answer_sets) :]))
         distinct: dict[str, int] = {}
-        package_of = _places(packages.split("\n") if packages else [], distinct)
+        package_of = _places(packages, distinct)
         return Stored(
             ids=ids,
             editions=editions,
-            times=np.array(times, "datetime64[s]"),
+            times=np.array(_lines(times), "datetime64[s]"),
             version_ids=version_ids,
             budgets=budgets,
             channels=channel_of.astype(np.uint8),
@@ -166,7 +178,7 @@ class Ledger:
             voided=flags & _VOIDED > 0,
             flagged=flags & _FLAGGED > 0,
             simulated=channel_of == _CHANNELS.index(Channel.SIMULATED),
-            scores=np.array(_parsed(columns[5]), float),
+            scores=np.array(_parsed(scores), float),
             proved=flags & _PROVED > 0,
             weights=_parsed(weights),
             packages=_parsed("\n".join(distinct)),
@@ -180,7 +192,7 @@ class Ledger:
             then = store.at_version(connection, version_id)
             is_own = version_id == self._basis.version_id
             seen = own if is_own else store.load_version(connection, version_id)[0]
-        return Seen(then.version_number, seen.currency, Origin.of(seen, own))
+        return Seen(then.version_number, seen.currency, then.withheld, Origin.of(seen, own))
 
 
 def _one_ahead(
@@ -198,8 +210,13 @@ def _mark(ballots: Ballots) -> Mark:
     return len(ballots.ids), int(ballots.ids.sum()), int(ballots.editions.sum())
 
 
-def _places(texts: Sequence[str], known: dict[str, int]) -> Ints:
-    """Each text's place among the known ones, which new ones join."""
+def _lines(column: str) -> list[str]:
+    return column.split("\n") if column else []
+
+
+def _places(column: str, known: dict[str, int]) -> Ints:
+    """Each line's place among the known ones, which new ones join."""
+    texts = _lines(column)
     for text in dict.fromkeys(texts):
         known.setdefault(text, len(known))
     return np.fromiter(map(known.__getitem__, texts), np.int64, len(texts))

@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.analysis.ballots import Fate
 from app.money import to_units
 from app.results.ledger import Snapshot
 from app.sheets.writing import Rows, delimited
@@ -35,8 +34,7 @@ def pabulib(snapshot: Snapshot) -> Iterator[bytes]:
     yield delimited([*rows, ["VOTES"], ["voter_id", "vote"]], ";")
     names = np.array(ids, object)
     for block in snapshot.blocks:
-        votes = block.built_here & (block.fates == Fate.COUNTED)
-        votes &= snapshot.with_flagged | ~block.flagged
+        votes = block.fits & block.counted(snapshot.with_flagged)
         picks = np.unpackbits(block.picks[votes], 1, len(ids)).astype(np.bool_)
         voters = zip(block.ids[votes].tolist(), picks, strict=True)
         yield delimited([[number, ",".join(names[own])] for number, own in voters], ";")
@@ -52,7 +50,7 @@ def _facts(snapshot: Snapshot, votes: int) -> Rows:
     budget = to_units(snapshot.basis.budget, version.currency)
     notes = [
         "This format cannot express groups of alternatives or an agency's rules. Every ballot"
-        " followed them, but a tally of this file alone may not. At most one project with the same"
+        " follows them, but a tally of this file alone may not. At most one project with the same"
         " value under group can be funded.",
         "Selected marks the possible package with the most votes in all.",
     ]

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
-from app.analysis.results import Findings, Standing
+from app.analysis.results import Findings
 from app.analysis.spread import BANDS
 from app.money import to_units
 from app.programs.version import Version
 from app.results.ledger import Snapshot
 from app.results.words import CHANNELS, FATES
-from app.sheets.writing import Rows, Value
+from app.sheets.writing import Rows, Share, Value
 
 TABLES = "Projects", "Priorities", "Groups of people", "Over time", "Counted", "Summary"
 
@@ -37,19 +38,19 @@ def _projects(version: Version, found: Findings | None) -> Rows:
     rows[0] += ["Share of builders whose priorities fund it", "In the most-picked package"]
     if found is None:
         return rows
-    standings, game = {s.value: found.standing(s) for s in Standing}, found.game
+    standings, game = found.standings(), found.game
     for row, project in enumerate(version.projects):
         support, built = int(found.support[row]), list[Value]([None] * 4)
         if game:
             picks, implied = int(game.picks[row]), int(game.implied[row])
-            built = [picks, picks / game.builders, implied / game.builders]
+            built = [picks, Share(picks / game.builders), Share(implied / game.builders)]
             built.append(_yes(game.most_picked.funded[row]))
         rows.append(
             [
                 *(project.id, project.name, to_units(project.cost, version.currency)),
                 *(project.group, _yes(found.community.funded[row])),
-                *(support, support / found.count),
-                next(name for name, projects in standings.items() if projects[row]),
+                *(support, Share(support / found.count)),
+                standings[row].value,
                 *built,
             ]
         )
@@ -63,7 +64,7 @@ def _priorities(version: Version, found: Findings | None) -> Rows:
         width = found.priorities[0].band_width
         rows[0] += [f"People from {band * width:.0%}" for band in range(BANDS)]
         for criterion, spread in zip(version.criteria, found.priorities, strict=True):
-            rows.append([criterion.name, *spread[:6], *spread.bands])
+            rows.append([criterion.name, *map(Share, spread[:6]), *spread.bands])
     return rows
 
 
@@ -72,9 +73,10 @@ def _subgroups(version: Version, found: Findings | None) -> Rows:
     rows[0] += ["Mean share of own best", *(f"Weight: {c.name}" for c in version.criteria)]
     for question, subgroups in found.breakdowns if found else ():
         for group in subgroups:
-            weights: Sequence[Value] = group.weights or list[Value]([None]) * len(version.criteria)
-            figures = group.size, group.share, group.population, group.served
-            rows.append([question.text, group.option or "Did not say", *figures, *weights])
+            weights: Sequence[float | None] = group.weights or [None for _ in version.criteria]
+            shares = group.share, group.population, group.served, *weights
+            figures = (None if share is None else Share(share) for share in shares)
+            rows.append([question.text, group.option or "Did not say", group.size, *figures])
     return rows
 
 
@@ -105,7 +107,10 @@ def _summary(snapshot: Snapshot) -> Rows:
         ["What", "Value"],
         ["Program", program.title],
         ["Version", program.version_number],
-        ["As of", snapshot.taken_at.isoformat(timespec="seconds")],
+        [
+            "As of",
+            snapshot.taken_at.astimezone(ZoneInfo(program.time_zone)).isoformat(timespec="seconds"),
+        ],
         ["Currency", prepared.version.currency],
         ["Budget", money(snapshot.basis.budget)],
         ["Responses counted", results.total()],
@@ -118,12 +123,13 @@ def _summary(snapshot: Snapshot) -> Rows:
             ["Community package: cost", money(found.community.cost)],
             ["Community package: score", found.community.score],
             ["Community package: status", found.community.status],
-            ["Share of own best: mean", found.served.mean],
-            ["Share of own best: median", found.served.median],
-            ["Share of own best: lowest tenth", found.served.lowest_tenth],
+            ["Share of own best: mean", Share(found.served.mean)],
+            ["Share of own best: median", Share(found.served.median)],
+            ["Share of own best: lowest tenth", Share(found.served.lowest_tenth)],
             ["Own best packages that are unproved", found.unproved],
             ["Hand-built packages for this budget", found.game.builders if found.game else 0],
             ["Hand-built packages for other budgets", found.built_for_other_budgets],
+            ["Hand-built packages that are no longer possible", found.no_longer_possible],
         ]
     return rows + [[f"Rule {n}", words] for n, words in enumerate(prepared.rule_words.sentences, 1)]
 

@@ -7,7 +7,7 @@ from app.participation.responses import Channel
 CHANNELS = {
     Channel.ONLINE: N_("Online"),
     Channel.EMBEDDED: N_("In another site"),
-    Channel.API: N_("By the API"),
+    Channel.API: N_("From another app"),
     Channel.KIOSK: N_("At a kiosk"),
     Channel.PAPER: N_("On paper"),
     Channel.SIMULATED: N_("Simulated"),

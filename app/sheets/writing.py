@@ -32,6 +32,10 @@ _SHEET = "xl/worksheets/sheet1.xml"
 _SPECIAL = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
+class Share(float):
+    """A workbook shows it as a percentage."""
+
+
 def write(sheets: dict[str, Rows], form: Format) -> bytes:
     """A CSV file holds the first sheet only."""
     if form == "xlsx":
@@ -70,6 +74,7 @@ def _xlsx(sheets: dict[str, Rows]) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
         bold = workbook.add_format({"bold": True})
+        percent = workbook.add_format({"num_format": "0.0%"})
         money = [workbook.add_format({"num_format": way}) for way in ("#,##0", "#,##0.00#")]
         for name, rows in sheets.items():
             sheet = workbook.add_worksheet(name)
@@ -84,6 +89,7 @@ def _xlsx(sheets: dict[str, Rows]) -> bytes:
                         sheet.write_string(number, column, as_text(value), None if number else bold)
                     else:
                         style = money[value != int(value)] if isinstance(value, Decimal) else None
+                        style = percent if isinstance(value, Share) else style
                         sheet.write_number(number, column, float(value), style)
     return file.getvalue()
 

@@ -1,10 +1,10 @@
 """A worker's results: brought up to date when asked for, and shared between requests."""
 
 import time
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache, partial
+from weakref import WeakSet
 
 from app.analysis.ballots import Basis
 from app.db import Database
@@ -16,12 +16,14 @@ from app.web.workshop import StillWorkingError, Workshop
 WAIT_SECONDS = 1.5
 # Or a crowd that submits and then looks would keep a core busy with counting.
 _CROWD, _SECONDS_BEHIND = 1000, 5.0
-_LEDGERS_KEPT = 12
+_MOST_BEHIND = 60.0
+_LEDGERS_KEPT = 16
 
 
 class Counter:
     def __init__(self, database: Database, seconds: float) -> None:
         self._database, self._workshop = database, Workshop()
+        self._recounting = WeakSet[Ledger]()
         self._ledger = lru_cache(_LEDGERS_KEPT)(partial(Ledger, database, seconds=seconds))
 
     def results(
@@ -48,7 +50,14 @@ class Counter:
         key = ledger, with_flagged, program.revision
         start = partial(ledger.take_stock, program, with_flagged=with_flagged)
         found = self._workshop.run(key, start, wait, keep=False)
-        if found.begun < asked:  # Someone else began it, perhaps long ago.
-            with suppress(StillWorkingError):
-                return self._workshop.run(key, start, asked + wait - time.monotonic(), keep=False)
-        return found
+        if found.begun >= asked:
+            return found
+        try:  # An earlier request began it, so there may be more to count.
+            return self._workshop.run(key, start, asked + wait - time.monotonic(), keep=False)
+        except StillWorkingError:
+            # While responses keep coming, no count has them all, so the second in a row will do.
+            if ledger in self._recounting and asked - found.begun < _MOST_BEHIND:
+                self._recounting.discard(ledger)
+                return found
+            self._recounting.add(ledger)
+            raise

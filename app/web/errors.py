@@ -98,7 +98,15 @@ def install(app: FastAPI) -> None:
             return _answer(request, 503, message, headers={"Retry-After": "1"})
         language = ENGLISH if in_workspace(request) else language_of(request)
         kiosk_start = getattr(request.state, "kiosk_start", "")
-        page = render("working.html", 202, language, percent=percent, kiosk_start=kiosk_start)
+        way_back = "/".join(request.url.path.split("/")[: 4 if in_workspace(request) else 3])
+        page = render(
+            "working.html",
+            202,
+            language,
+            percent=percent,
+            kiosk_start=kiosk_start,
+            way_back=way_back,
+        )
         page.headers["Weighpoint-Progress"] = str(percent)
         return page
 

@@ -108,7 +108,7 @@ def results_object(snapshot: Snapshot) -> ResultsObject:
 
 def _figures(prepared: Prepared, found: Findings) -> dict[str, object]:
     keys, game = [criterion.key for criterion in prepared.version.criteria], found.game
-    standings = {standing: found.standing(standing) for standing in Standing}
+    standings = found.standings()
     periods = zip(found.timeline.starts, found.timeline.counts, strict=True)
     spreads = (SpreadObject(**spread._asdict()) for spread in found.priorities)
     return {
@@ -121,7 +121,7 @@ def _figures(prepared: Prepared, found: Findings) -> dict[str, object]:
             SupportObject(
                 id=project.id,
                 support=found.support[row] / found.count,
-                standing=next(name for name, rows in standings.items() if rows[row]),
+                standing=standings[row],
                 picks=game.picks[row] if game else 0,
                 implied=game.implied[row] if game else 0,
             )

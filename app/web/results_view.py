@@ -11,9 +11,9 @@ from app.analysis.achievements import Achievement, achievements
 from app.analysis.ballots import Fate
 from app.analysis.breakdowns import FEWEST, Breakdown
 from app.analysis.results import Findings, Standing
-from app.compiling import Floats, Ints, Mask
+from app.compiling import Ints, Mask
 from app.db import Database
-from app.formats import Formats
+from app.formats import Formats, share_of_people
 from app.participation import moderation
 from app.participation.responses import CommentState, Response
 from app.programs.prepared import Package
@@ -26,7 +26,7 @@ from app.web.public.package_view import Segment, budget_segments
 from app.web.window import Window, window
 
 # How many rows a list shows at first, and on a page once it is opened out.
-_SIZES, _PRINTED = (20, 100), (1000, 1000)
+_SIZES, _PRINTED = (20, 100), (2000, 2000)
 _GROUP_SIZES = 8, 30
 
 
@@ -36,6 +36,7 @@ class SourceLine(NamedTuple):
     size: int
     fate: Fate
     solved_again: bool
+    withheld: bool
 
 
 class Split(NamedTuple):
@@ -91,7 +92,9 @@ class ResultsView:
             if seen.currency != formats.currency:
                 formats = Formats(seen.currency, formats.language)
             again = (version_id, budget) != (basis.version_id, basis.budget)
-            lines.append(SourceLine(seen.number, formats.budget(budget), size, fate, again))
+            lines.append(
+                SourceLine(seen.number, formats.budget(budget), size, fate, again, seen.withheld)
+            )
         return lines
 
     def segments(self, package: Package) -> list[Segment]:
@@ -105,10 +108,35 @@ class ResultsView:
     def dearest(self, name: str, projects: Mask) -> Window[int]:
         return self._window(name, self.loaded.listing.dearest_first(projects))
 
-    def ranked(self, name: str, projects: Mask, by: Ints | Floats) -> Window[int]:
+    def ranked(
+        self, name: str, projects: Mask, by: Ints, sizes: tuple[int, int] = _SIZES
+    ) -> Window[int]:
         """The highest first, and the dearest among equals."""
         rows = self.loaded.listing.dearest_first(projects)
-        return self._window(name, rows[np.argsort(-by[rows], kind="stable")])
+        return self._window(name, rows[np.argsort(-by[rows], kind="stable")], sizes)
+
+    def every_project(self) -> Window[int]:
+        """The community package first, and then by support."""
+        found = self.found
+        return self._window("", np.lexsort((-found.support, ~found.community.funded)), _PRINTED)
+
+    def support(self, row: int) -> str:
+        """Never rounded up to the line that it falls short of."""
+        share, language = self.found.support[row] / self.found.count, self.loaded.formats.language
+        lines = self.agreed_from, self.contested_from
+        return "<" * any(0 < line - share <= 0.005 for line in lines) + share_of_people(
+            share, language
+        )
+
+    def outvoted(self) -> list[tuple[int, int]]:
+        """The package's alternatives that have a rival with more support, each with that rival."""
+        support, funded = self.found.support, self.found.community.funded
+        return [
+            (int(row), int(rival))
+            for group in self.loaded.listing.groups
+            for row in group.rows[funded[group.rows]]
+            if support[rival := group.rows[support[group.rows].argmax()]] > support[row]
+        ]
 
     def standing(self, name: str) -> Window[int]:
         return self.ranked(name, self.found.standing(Standing(name)), self.found.support)
@@ -133,7 +161,9 @@ class ResultsView:
         program_id = self.snapshot.program.id
         with self.database.reading() as connection:
             total = moderation.count(connection, program_id, among)
-            found = self._window("comments", np.arange(total), (10, 50))
+            found = self._window(
+                "comments", np.arange(total), _PRINTED if self.printing else (10, 50)
+            )
             most, skipped = len(found.shown), found.skipped
             listed = moderation.listed(connection, program_id, among, most=most, skipped=skipped)
         return Window(listed, total, found.page, skipped)
@@ -141,4 +171,4 @@ class ResultsView:
     def _window(self, name: str, rows: Ints, sizes: tuple[int, int] = _SIZES) -> Window[int]:
         page = read_count(self.fields.get("page")) or 1 if self.fields.get("show") == name else None
         unfavoured = np.zeros(rows.max(initial=0) + 1, np.bool_)
-        return window(rows, unfavoured, page, _PRINTED if self.printing else sizes, int)
+        return window(rows, unfavoured, page, sizes, int)

@@ -80,7 +80,7 @@ def test_a_page_of_progress_gives_way_to_the_answer(visit):
 
     def still_working(route):
         headers = {"Weighpoint-Progress": str(percents[0]), "Content-Type": "text/html"}
-        body = render("working.html", percent=percents[0], kiosk_start="").body
+        body = render("working.html", percent=percents[0], kiosk_start="", way_back="/").body
         route.fulfill(status=202, headers=headers, body=body)
 
     page.route("**/results", still_working)

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -12,6 +13,8 @@ from app.programs import edits
 from app.programs.rules import ExcludeRule, IncludeRule, LimitRule
 from app.programs.version import Criterion
 from app.results import ledger
+from app.web.counting import Counter
+from app.web.workshop import StillWorkingError, Workshop
 from tests.planner.pages import visit
 from tests.results.town import add_town, four_respond, publish, respond, results
 from tests.samples import on_one_database, small_version
@@ -58,9 +61,11 @@ def test_the_pages_show_those_figures(client, database, admin):
     assert "2 projects, for $90.50 of the $100 budget." in text
     assert "Contested: 2" in text
     assert "Low bridge $40 50% Tall bridge $60 Community package 50% None of these 0%" in text
-    assert "From priorities Tall bridge $60 0% 67% Clinic $30.50 33% 100% Low bridge" in text
-    assert "Left the sliders as they started: 1 of 4." in text
-    assert "As good as their own best: 2 of 4." in text
+    assert "Picked more Picked by hand From priorities Low bridge $40 67% 33%" in text
+    assert "From priorities Tall bridge $60 0% 67% Clinic $30.50 33% 100%" in text
+    assert "it has: Low bridge. It leaves out: Tall bridge." in text
+    assert "Of the 4, 1 left the sliders as they started." in text
+    assert "At least nine in ten get 60%. For 2 of the 4, it is as good as their own best." in text
     assert "South 2 people 67% 67%" in visit(admin, f"{town}/results").text
 
 
@@ -91,6 +96,8 @@ def test_the_most_picked_package_has_one_alternative_and_follows_the_rules(clien
     assert results(client, budget=300)["most_picked"]["selected"] == ["low", "clinic", "dam"]
     publish(database, edits.changed(TWO_BUDGETS, rules=(ExcludeRule(project="low"),)))
     assert results(client, budget=300)["most_picked"]["selected"] == ["tall", "clinic", "dam"]
+    assert results(client, budget=300)["builders"] == 3
+    assert "3 more are left out" in visit(client, "/p/small/results?budget=300").text
 
 
 def test_priorities_count_at_every_budget_and_picks_only_at_their_own(client, database):
@@ -169,11 +176,44 @@ def test_results_follow_replaced_late_and_deleted_responses(client, database, mo
     assert (found["responses"], by_id(found, "support")["low"]) == (4, 3 / 4)
 
 
+@on_one_database
+def test_an_edit_that_would_empty_the_results_says_so_first(client, database, admin):
+    town = add_town(database)
+    four_respond(client)
+    page = visit(admin, f"{town}/criteria")
+    assert "go on counting" in page.press("Save", {"weight.jobs": "5"}).text
+    review = page.press("Save", {"direction.noise": "benefit"})
+    assert "The results will start again from nothing" in review.text
+
+
+@on_one_database
+def test_a_count_that_was_left_half_done_is_not_taken_for_todays(client, database, monkeypatch):
+    add_town(database)
+    four_respond(client)
+    program, loaded = client.app.state.services.open("small")
+    counter = Counter(database, 1)
+
+    def one_step(self, job, until):
+        try:
+            next(job.work)
+        except StopIteration as stop:
+            job.answer, job.ended = stop.value, True
+
+    monkeypatch.setattr(Workshop, "_drive", one_step)
+    for asked in range(20):
+        with suppress(StillWorkingError):
+            assert counter.results(program, loaded.prepared, 10_000).results.total() == 5
+            return
+        if not asked:
+            respond(client, "later", weights={"jobs": 1})
+    pytest.fail("it never finished")
+
+
 def test_a_split_public_does_not_look_like_a_lukewarm_one():
     split, lukewarm = (spread_of(np.array(s), 0.1) for s in ([0, 0, 1, 1], [0.5] * 4))
     assert (split.mean, split.deviation, split.bands) == (0.5, 0.5, [2, *[0] * 8, 2])
     assert (lukewarm.mean, lukewarm.deviation, lukewarm.bands[5]) == (0.5, 0, 4)
-    assert spread_of(np.array([0.4, 0.1, 0.3, 0.2, 0.5]), 0.1)[2:6] == approx((0.14, 0.2, 0.3, 0.4))
+    assert spread_of(np.array([0.4, 0.1, 0.3, 0.2, 0.5]), 0.1)[2:6] == approx((0.1, 0.2, 0.3, 0.4))
     assert band_width(np.full((5, 25), 0.04)) == 0.01
 
 

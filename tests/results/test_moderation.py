@@ -82,6 +82,10 @@ def test_a_comment_is_private_until_published_and_again_once_changed(client, dat
 
     respond(client, token, weights={"rank": 1}, comment="Sink the ferry")
     assert not shown()
+    assert (
+        "We will."
+        not in visit(client, receipt).text + visit(admin, f"{town}/report?private=1").text
+    )
     page = page.press("Save and publish", {"reply": "Gladly."})
     assert (page.status, page.value("reply"), shown()) == (409, "Gladly.", False)
     assert "Sink the ferry" in page.text
@@ -119,6 +123,8 @@ def test_simulated_responses_are_seeded_replaceable_and_marked(client, database,
     receipt = f"/p/puget-sound/receipts/{stored_responses(database)[0].receipt}"
     for path in *(f"/admin/programs/1{p}" for p in pages + files), "/admin", receipt:
         assert "simulated" in admin.get(path).text.lower(), path
+    saved = visit(admin, "/admin/programs/1/scenario?like=public").press("Save", {"name": "Ours"})
+    assert "200 simulated responses" in saved.text
     assert "200 simulated responses" in visit(client, "/p/puget-sound/results").text
     simulate(database, 0, 1)
     assert len(stored_responses(database)) == 1

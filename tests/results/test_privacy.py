@@ -77,7 +77,7 @@ def test_the_projector_keeps_hidden_results_back_until_asked(client, database, a
 def test_a_receipt_sets_you_beside_everyone_else(client, database):
     add_town(database)
     first = respond(client, 0, weights={"jobs": 1})
-    assert "You are the first" in visit(client, f"/p/small/receipts/{first}").text
+    assert "everyone else" not in visit(client, f"/p/small/receipts/{first}").text
     third = four_respond(client)[2]
     text = visit(client, f"/p/small/receipts/{third}").text
     assert "3 others, on average Jobs 0% 70% Noise 0% 30% Rank 100% 0%" in text
@@ -103,7 +103,9 @@ def test_the_public_sees_groups_in_whole_tens_and_planners_see_them_all(client, 
         *[(10, 19)] * 2,
         *[(0, 9)] * 2,
     ]
-    assert north["weights"] == {"jobs": 1, "noise": 0, "rank": 0}
+    assert (north["share"], south["share"]) == (0.5, 0.5)
+    assert south["weights"] == {"jobs": 0, "noise": 1, "rank": 0}
+    assert north["weights"] is None  # Or the total, less both groups, would describe five people.
     assert [island[n] for n in ("share", "weights", "served", "population")] == [None] * 3 + [0.025]
     for page in visit(client, "/p/small/results"), visit(admin, f"{town}/report"):
         assert "Island Fewer than 10 people – 3% –" in page.text
@@ -112,6 +114,7 @@ def test_the_public_sees_groups_in_whole_tens_and_planners_see_them_all(client, 
     assert "Island 3 people" in visit(admin, f"{town}/report").follow("Add private").text
     publish(database, small_version(budgets=(10_000, 1)))
     assert "Which side?" not in visit(client, "/p/small/results?version=1").text
+    assert "Which side?" not in visit(admin, f"{town}/report?version=1").text
 
 
 def published(options, shares):
@@ -128,13 +131,13 @@ def test_no_subtraction_tells_a_small_groups_members_from_others(database_url):
     assert len({repr(published(large + rest, shares)) for rest in worlds}) == 1
 
 
-def test_a_groups_figures_change_only_with_ten_more_members(database_url):
-    rng = np.random.default_rng(0)
-    options, shares = rng.integers(0, 4, 150), rng.dirichlet([1, 1], 150)
-    seen = {}
-    for size in range(1, 150):
-        for group in published(options[:size], shares[:size]):
-            assert group.size % 10 == 0
-            figures = group.weights, group.served
-            assert seen.setdefault((group.option, group.size), figures) == figures
-    assert len(seen) > 12
+def test_whatever_is_subtracted_ten_people_or_none_are_left(database_url):
+    """Each person's weights are theirs alone, so a mean shows exactly whom it describes."""
+    options, seen = np.random.default_rng(0).choice(4, 90, p=[0.1, 0.6, 0.25, 0.05]), set()
+    for size in range(10, 90):
+        groups = [g for g in published(options[:size], np.eye(90)[:size]) if g.weights]
+        described = [frozenset(np.flatnonzero(group.weights).tolist()) for group in groups]
+        assert size - sum(map(len, described)) not in range(1, 10)
+        seen.update(described)
+    assert len(seen) > 4
+    assert all(len(one - other) % 10 == 0 for one in seen for other in seen)

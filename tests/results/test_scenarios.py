@@ -3,10 +3,10 @@ import threading
 import pytest
 
 from app.programs import edits
-from app.web.planner import studies
+from app.web.planner import subjects
 from app.web.workshop import StillWorkingError, Workshop
 from tests.planner.pages import visit
-from tests.results.town import add_town, four_respond, publish
+from tests.results.town import add_town, four_respond, publish, respond
 from tests.samples import PAPER_CASES, on_one_database, small_version
 
 TABLE = "Scenarios side by side"
@@ -61,9 +61,12 @@ def test_each_study_opens_for_the_publics_weights(client, database, admin):
     town = add_town(database)
     four_respond(client)
     page = visit(admin, f"{town}/scenarios?id=public")
-    assert figures(page)["Score"] == ["30.13"]
+    assert page.rows(TABLE)[-6:-3] == [["Jobs", "53%"], ["Noise", "22%"], ["Rank", "25%"]]
+    pinned = page.follow("Budget curve")
+    respond(client, "one more", weights={"rank": 1})
+    assert visit(admin, pinned.answer.url).text == pinned.text
     assert "Exact." in page.follow("Budget curve").text
-    assert "The best package 2 projects for $90.50" in page.follow("Gain").text
+    assert "The best package 2 projects for $90.50" in pinned.follow("Gain").text
     page = page.follow("Sensitivity")
     assert "still the best in 100%" in page.press("Show", {"weights": "0", "overrun": "0"}).text
     refused = page.press("Show", {"draws": "many"})
@@ -73,7 +76,7 @@ def test_each_study_opens_for_the_publics_weights(client, database, admin):
 @on_one_database
 def test_long_work_shows_its_progress_and_goes_on_when_asked_again(admin, monkeypatch):
     admin.get("/admin/programs/1/scenarios/gain")
-    monkeypatch.setattr(studies, "WAIT_SECONDS", 0.005)
+    monkeypatch.setattr(subjects, "WAIT_SECONDS", 0.005)
     path, progress = "/admin/programs/1/scenarios/sensitivity?draws=30000", []
     while (answer := admin.get(path)).status_code == 202:
         progress.append(int(answer.headers["Weighpoint-Progress"]))

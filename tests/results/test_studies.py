@@ -71,6 +71,7 @@ def test_a_long_list_or_a_share_of_the_budget_is_sampled(prepared):
     curve = curve_of(prepared, choice)
     own = next(step for step in curve.steps if step.budget == choice.budget)
     assert not curve.exact
+    assert len(prepared.costs) > 4 or curve.steps[-1].package.cost == 29_050
     assert own.package.score == best(prepared, choice).score
 
 
@@ -82,6 +83,31 @@ def test_a_weights_range_is_the_one_worked_by_hand():
     assert (prepared.ids(jobs.low.beyond), jobs.high.beyond) == (["low", "clinic"], None)
     assert (noise.low.share, noise.high.share) == approx((0, 10 / 17))
     assert (rank.low.share, rank.high.share) == approx((0, 23 / 31))  # 5.75 (1 - t) = 2 t
+
+
+def test_a_range_ends_where_a_cheaper_package_begins_to_tie():
+    figures = {"both": (90, (1, -1, 0)), "one": (80, (0, -1, 0))}
+    projects = [Project(id=n, name=n, cost=c, impacts=i) for n, (c, i) in figures.items()]
+    prepared = Prepared(small_version(projects=tuple(projects), owa=(1, 0, 0)))
+    choice = Choice((3, 1, 0), 100)
+    jobs = finished(weight_ranges(prepared, choice, best(prepared, choice), 10))[0]
+    assert (jobs.low.share, prepared.ids(jobs.low.beyond)) == (approx(0.5), ["one"])
+
+
+@pytest.mark.parametrize("weights", [(7, 3, 0), (3, 1, 1), (9, 2, 0), (1, 0, 0)])
+def test_a_range_ends_where_the_package_falls_to_nothing(weights):
+    """The empty rival has no score to measure rounding by."""
+    pair = [
+        Project(id=name, name=name, cost=1, impacts=impacts)
+        for name, impacts in (("gain", (7.3, 1.1, 0)), ("need", (-0.7, 3.3, 0)))
+    ]
+    version = small_version(projects=tuple(pair))
+    prepared, choice = (
+        ruled(RequiresRule(project="gain", needs="need"), version=version),
+        Choice(weights, 10_000),
+    )
+    work = weight_ranges(prepared, choice, best(prepared, choice), 10)
+    assert len(list(itertools.islice(work, 100))) < 100
 
 
 def random_version(rng, owa):
@@ -152,6 +178,7 @@ def test_overruns_drop_a_project_as_often_as_worked_by_hand():
     found = draws_of(Prepared(small_version()), draws=100_000, weights=0, overrun=30)
     assert (found.funded / 100_000).tolist() == approx([1 - fits, fits, 1, 0], abs=0.006)
     assert (found.same, found.over_budget) == (found.funded[1], found.funded[0])
+    assert (found.kept, found.cost) == approx((1 + fits, 9050 * 1.15), rel=0.005)
 
 
 def test_uncertain_weights_change_the_package_as_often_as_worked_by_hand():

@@ -138,6 +138,13 @@ class Model:
     def allows(self, funded: Mask) -> bool:
         return bool((self.rows.room(funded) >= 0).all())
 
+    def allows_each(self, funded: Mask) -> Mask:
+        """For a package in each row."""
+        rows = self.rows
+        running = np.zeros((len(funded), len(rows.items) + 1), np.int64)
+        np.cumsum(rows.amounts * funded[:, rows.items], axis=1, out=running[:, 1:])
+        return np.asarray((np.diff(running[:, rows.starts]) <= rows.most).all(axis=1))
+
     def part(self, free: Mask, funded: Mask) -> "Part":
         """What is left to decide. No free item may be an alternative to a funded one."""
         budget = self.budget - int(self.costs @ funded)

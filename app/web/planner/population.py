@@ -36,6 +36,10 @@ def save_population(desk: DeskDep, posted: Posted) -> Response:
             form.errors[_name(question.key, question.options[0])] = (
                 f"This question’s shares add up to {total:.0%}. Bring them to 100% or less."
             )
+        elif None not in own.values() and 0 < total <= _MOST_IN_ALL / 100:
+            form.errors[_name(question.key, question.options[0])] = (
+                "These add up to 1% or less. Enter percentages, like 70 for 70%."
+            )
     source = form.line("source")
     if form.errors:
         return _page(desk, form)

@@ -4,6 +4,7 @@ import sqlalchemy as sa
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from app.participation import arrivals, moderation
+from app.participation.codes import as_printed
 from app.participation.moderation import Condition
 from app.participation.responses import Response as Stored
 from app.participation.responses import find_by_id, find_by_receipt, responses
@@ -27,10 +28,10 @@ def response_list(request: Request, desk: DeskDep, only: str = "", find: str = "
     form, program = Form({"find": find}), desk.program
     with desk.services.database.reading() as connection:
         if find:
-            wanted = find.strip().upper().rpartition("/")[2].partition("?")[0]
+            wanted = find.partition("?")[0].strip(" #/").rpartition("/")[2]
             number = read_count(wanted)
             found = find_by_id(connection, program, number) if number else None
-            if found := found or find_by_receipt(connection, program, wanted):
+            if found := found or find_by_receipt(connection, program, as_printed(wanted)):
                 return desk.to(f"/responses/{found.id}")
             form.errors["find"] = "No response has this receipt or number. Check it."
         counts = moderation.counts_by_channel(connection, program.id)

@@ -7,15 +7,18 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, Request, Response
 
+from app.analysis.draws import usual_doubt
 from app.analysis.rankings import rankings
 from app.money import to_units
 from app.participation import moderation
 from app.programs.choice import Choice, offered_budgets
+from app.programs.program import Phase
 from app.results.ledger import Snapshot
 from app.results.tables import TABLES
 from app.web.page_form import read_count, read_offered_budget
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.printed import language_for, printed
+from app.web.planner.subjects import firmness
 from app.web.results_view import ResultsView
 from app.web.workshop import StillWorkingError
 
@@ -31,6 +34,10 @@ class Asked:
     desk: Desk
     budget: int
     with_flagged: bool
+
+    @property
+    def is_latest(self) -> bool:
+        return self.desk.program.version_id == self.latest.program.version_id
 
     @property
     def units(self) -> Decimal:
@@ -62,6 +69,8 @@ class Asked:
             f"{self.request.url.path}?{self.query()}",
             self.request.query_params,
             exact=exact,
+            # Any other set of people could be subtracted from the public's.
+            with_breakdowns=exact or (self.is_latest and self.with_flagged),
             printing=printing,
         )
 
@@ -101,10 +110,16 @@ def results(asked: AskedDep, done: str = "") -> Response:
 def report(asked: AskedDep, private: bool = False) -> Response:
     """Unless it is `private`, it holds only what the public may see."""
     view, desk = asked.view(exact=private, printing=True), asked.desk
-    found, ranked = view.snapshot.results.findings, []
+    prepared, ranked, firm = desk.loaded.prepared, [], None
+    found, doubt = view.snapshot.results.findings, usual_doubt(prepared)
     if found:
         choice = Choice(tuple(found.weights), asked.budget)
-        ranked = rankings(desk.loaded.prepared, choice, found.community)
+        ranked = rankings(prepared, choice, found.community)
+        try:
+            firm = firmness(desk, prepared, choice, found.community, doubt)
+        except StillWorkingError:
+            if desk.phase is not Phase.OPEN:  # While it is, each new response starts this again.
+                raise
     with desk.services.database.reading() as connection:
         comments = moderation.count(connection, desk.program.id, moderation.COMMENTED)
     return desk.page(
@@ -112,6 +127,8 @@ def report(asked: AskedDep, private: bool = False) -> Response:
         asked=asked,
         view=view,
         ranked=ranked,
+        firm=firm,
+        doubt=doubt,
         all_comments=comments,
         private=private,
         program=desk.program,
@@ -135,5 +152,12 @@ def projector(asked: AskedDep, lang: str = "", show: str = "") -> Response:
     view = ResultsView(snapshot, loaded, desk.services.database, "", {})
     template = "_projected.html" if is_update else "projector.html"
     return printed(
-        request, desk, template, lang, view=view, shows=shows, fields=request.query_params
+        request,
+        desk,
+        template,
+        lang,
+        view=view,
+        shows=shows,
+        phase=desk.phase,
+        fields=request.query_params,
     )

@@ -13,7 +13,7 @@ from app.web.planner import rule_form
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.forms import Fields, Form, Posted
 from app.web.planner.options import method_fields, read_budget, read_method, typed_weight
-from app.web.planner.studies import BUILT_IN, saved_scenarios, scenario_named
+from app.web.planner.subjects import BUILT_IN, saved_scenarios, scenario_named
 
 router = APIRouter(prefix=PROGRAM)
 
@@ -33,8 +33,8 @@ def save_scenario(
     desk: DeskDep, posted: Posted, id: str | None = None, like: str = "start"
 ) -> Response:
     desk.check_editable()
-    if id is None:  # The public's weights may have moved since the form was opened.
-        old, form = scenario_named(desk, "start" if like == "public" else like), Form(posted)
+    if id is None:
+        old, form = scenario_named(desk, like), Form(posted)
     else:
         old = _saved(desk, id)
         form = Form.merged(posted, _fields(desk, old))
@@ -69,7 +69,7 @@ def add_rule(desk: DeskDep, posted: Posted, id: str, type: rule_form.Kind = "lim
 
 
 def _saved(desk: Desk, name: str) -> Scenario:
-    if name in BUILT_IN:
+    if not name.isdigit():
         raise HTTPException(404)
     return scenario_named(desk, name)
 
@@ -89,7 +89,7 @@ def _save(desk: Desk, name: str | None, scenario: Scenario, form: Form) -> str |
 def _read(desk: Desk, own_id: str | None, old: Scenario, form: Form) -> Scenario | None:
     version, name = desk.version, form.line("name", "Give the scenario a name.")
     others = [other for key, other in saved_scenarios(desk).items() if key != own_id]
-    if folded(name) in (folded(other.name) for other in others):
+    if folded(name) in map(folded, [*BUILT_IN.values(), *(other.name for other in others)]):
         form.errors["name"] = f"There is a scenario “{excerpt(name)}” already. Choose another name."
     if len(others) >= limits.SCENARIOS:
         form.errors[""] = f"A program can have {limits.SCENARIOS} scenarios. Remove one first."
@@ -104,13 +104,14 @@ def _read(desk: Desk, own_id: str | None, old: Scenario, form: Form) -> Scenario
         budget=to_units(budget, version.currency),
         normalization=normalization,
         owa=owa,
+        simulated=old.simulated,
         rules=tuple(rule for key, rule in _offered(desk, old).items() if form.get(f"rule.{key}")),
     )
 
 
 def _fields(desk: Desk, scenario: Scenario) -> Fields:
     weights = {
-        f"w.{c.key}": f"{scenario.weights.get(c.key, 0):.15g}" for c in desk.version.criteria
+        f"w.{c.key}": f"{scenario.weights.get(c.key, 0):.10g}" for c in desk.version.criteria
     }
     return (
         {"name": scenario.name, "budget": f"{scenario.budget:,}"}

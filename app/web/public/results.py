@@ -61,7 +61,7 @@ def results(request: Request) -> Response:
 
 
 def you_and_others(visit: Visit, response: responses.Response) -> Others | None:
-    """With the version and the budget that the response was made for."""
+    """With the version and the budget that the response was made for, if there are any yet."""
     if not visit.sees_results or response.voided:
         return None
     prepared, counter = visit.loaded.prepared, visit.services.counter
@@ -74,7 +74,7 @@ def you_and_others(visit: Visit, response: responses.Response) -> Others | None:
     found, own = snapshot.results.findings, snapshot.shares_of(response.id or 0)
     size = snapshot.results.total() - (own is not None)
     if found is None or not size:
-        return Others(0, 0, [], 0, 1.0)
+        return None
     totals = np.array(found.weights) * found.count - (0 if own is None else own)
     shares, funded = rescale(response.choice(prepared.version).weights), found.community.funded
     [served] = finished(served_by(prepared, funded, shares[None], np.array([response.score])))
