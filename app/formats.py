@@ -24,6 +24,7 @@ class Formats:
         # Babel is slow, and a re-solve shows mostly the same amounts as the one before.
         self.money = lru_cache(_LABELS_KEPT)(self._money)
         self.budget = lru_cache(_LABELS_KEPT)(self._budget)
+        self._in_words = lru_cache(_LABELS_KEPT)(self._rounded_in_words)
         self.quantity = lru_cache(_LABELS_KEPT)(self._quantity)
         symbol = numbers.get_currency_symbol(currency, language.locale)
         if language.locale.currency_formats["standard"].prefix[0]:
@@ -71,7 +72,9 @@ class Formats:
         return f"−{text}" if negative else text
 
     def _compact(self, amount: Decimal) -> str:
-        rounded = _THREE_DIGITS.plus(amount)
+        return self._in_words(_THREE_DIGITS.plus(amount))
+
+    def _rounded_in_words(self, rounded: Decimal) -> str:
         if rounded >= 10**18:  # Beyond the words that a language has.
             return localized(f"{rounded:.2e}", self.language)
         words = numbers.format_compact_decimal(
@@ -108,6 +111,8 @@ def as_percent(digits: str, language: Language = ENGLISH) -> str:
 
 def localized(text: str, language: Language) -> str:
     """From Python's own way of writing a number."""
+    if language is ENGLISH:
+        return text.replace("-", "−")
     return text.translate(_marks(language))
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
 
 from babel.numbers import get_currency_precision
 
 from app import limits
 from app.errors import InputError
+
+_digits_of = cache(get_currency_precision)
 
 
 def is_amount(amount: Decimal) -> bool:
@@ -16,13 +19,13 @@ def is_amount(amount: Decimal) -> bool:
 
 def to_minor(amount: Decimal, currency: str, rounding: str = ROUND_HALF_UP) -> int:
     """Round an amount that passes `is_amount` to a minor unit."""
-    digits = get_currency_precision(currency)
+    digits = _digits_of(currency)
     return int(amount.quantize(Decimal(1).scaleb(-digits), rounding).scaleb(digits))
 
 
 def to_units(minor: int, currency: str) -> Decimal:
     """The exact amount in currency units. A whole amount has no decimal places."""
-    digits = get_currency_precision(currency)
+    digits = _digits_of(currency)
     whole, rest = divmod(minor, 10**digits)
     return Decimal(minor).scaleb(-digits) if rest else Decimal(whole)
 

@@ -25,8 +25,7 @@ from app.programs.prepared import Prepared, warm_up
 from app.solver.clock import Clock
 from app.web.page_form import query_string
 from app.web.planner.guard import COOKIE
-from benchmarks.instances import Instance
-from benchmarks.peer import solve_with_highs
+from benchmarks.peer import typical_seconds
 from benchmarks.report import (
     Targets,
     duration,
@@ -40,7 +39,7 @@ from tests.planner.pages import sign_in_token
 from tests.servers import running
 
 SIZES = 25_000, 100_000, 200_000
-TARGET_SIZE, STARTS, DRAWS, PEER_SOLVES = 100_000, 3, 10_000, 20
+TARGET_SIZE, STARTS, DRAWS = 100_000, 3, 10_000
 PAGE, WORKSPACE = "/p/puget-sound/results", "/admin/programs/1"
 
 
@@ -126,14 +125,6 @@ def meanwhile(url: str, token: str, targets: Targets) -> None:
             targets.at_most(f"Re-solves' p95 beside {title}, ms", 1000 * slow, 100)
 
 
-def peer_seconds(prepared: Prepared) -> float:
-    """For one solve, at the median."""
-    rng, budget = np.random.default_rng(0), prepared.version.starting_budget
-    weights = rng.integers(1, 101, (PEER_SOLVES, len(prepared.version.criteria))).tolist()
-    lists = (Instance(prepared.costs, prepared.scores(w), budget, prepared.groups) for w in weights)
-    return float(np.median([solve_with_highs(each, 10).seconds for each in lists]))
-
-
 def draws(targets: Targets) -> None:
     if not FOLDER.exists():
         print(f"\nDraws not run: {FOLDER} does not have Virginia's list.")
@@ -145,7 +136,7 @@ def draws(targets: Targets) -> None:
     seconds = time.perf_counter() - started
     print_table_head("Draws on Virginia's list", "Ours", "Unproved", "HiGHS, from a sample")
     print_row(
-        f"{DRAWS:,}", duration(seconds), found.unproved, duration(DRAWS * peer_seconds(prepared))
+        f"{DRAWS:,}", duration(seconds), found.unproved, duration(DRAWS * typical_seconds(prepared))
     )
     targets.at_most("10,000 draws, s", seconds, 5)
 
@@ -167,7 +158,7 @@ def main() -> None:
             for size in sorted(SIZES, key=lambda size: size == TARGET_SIZE):
                 simulate(database, size, 1)
                 figures[size] = pages(url, token, size)
-            each = peer_seconds(Prepared(demo_version()))
+            each = typical_seconds(Prepared(demo_version()))
             print(f"\nHiGHS: {duration(each)} a solve, or {each * TARGET_SIZE:,.0f} s for them all")
             meanwhile(url, token, targets)
     cold, warm, _ = figures[TARGET_SIZE]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 
@@ -58,9 +59,14 @@ def check_weight(version: Version, key: str, weight: float) -> None:
         )
 
 
-def offered_budgets(version: Version) -> dict[Decimal, int]:
+def offered_budgets(version: Version) -> Mapping[Decimal, int]:
     """In minor units, by their amount in currency units."""
-    return {to_units(budget, version.currency): budget for budget in version.budgets}
+    return _offered(version.budgets, version.currency)
+
+
+@lru_cache(256)
+def _offered(budgets: tuple[int, ...], currency: str) -> Mapping[Decimal, int]:
+    return {to_units(budget, currency): budget for budget in budgets}
 
 
 def checked_budget(version: Version, amount: Decimal | None) -> int:

@@ -54,8 +54,10 @@ def rescale(weights: Sequence[float]) -> Floats:
     if not all(0 <= weight < math.inf for weight in weights) or not any(weights):
         raise ValueError("weights must be finite, not negative and not all zero")
     # Scaling by a power of two is exact, and keeps the sum from overflowing.
-    shares = np.ldexp(np.array(weights, np.float64), -math.frexp(max(weights))[1])
-    return shares / math.fsum(shares)
+    exponent = -math.frexp(max(weights))[1]
+    scaled = [math.ldexp(weight, exponent) for weight in weights]
+    total = math.fsum(scaled)
+    return np.array([weight / total for weight in scaled])
 
 
 def score(normalized: Floats, weights: Floats, order_weights: Floats | None = None) -> Floats:
@@ -63,9 +65,9 @@ def score(normalized: Floats, weights: Floats, order_weights: Floats | None = No
 
     With a row of weights for each of several people, it gives a row of scores for each.
     """
-    order = np.empty(0) if order_weights is None else order_weights
-    given = (np.ascontiguousarray(a, float) for a in (normalized, np.atleast_2d(weights), order))
-    scores = _weighed(*given)
+    order = np.empty(0) if order_weights is None else np.ascontiguousarray(order_weights, float)
+    rows = np.ascontiguousarray(weights if weights.ndim > 1 else weights[None], float)
+    scores = _weighed(np.ascontiguousarray(normalized, float), rows, order)
     return scores if weights.ndim > 1 else scores[0]
 
 

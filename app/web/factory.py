@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, closing, suppress
 from importlib.metadata import version
 
 import sqlalchemy as sa
-from fastapi import Depends, FastAPI
+from fastapi import Depends, FastAPI, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.middleware.gzip import GZipMiddleware
 
@@ -39,6 +39,12 @@ async def _sweep(services: Services) -> None:
             await run_in_threadpool(services.forget_arrivals)
 
 
+async def _before_any_route(request: Request) -> None:
+    """As one dependency, since each costs a re-solve more than its solving does."""
+    await guard(request)
+    watch_for_leaving(request)
+
+
 def create_app(settings: Settings | None = None) -> FastAPI:
     services = Services(settings or load_settings())
 
@@ -65,9 +71,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         lifespan=lifespan,
         docs_url=None,  # Both documentation pages load from a CDN.
         redoc_url=None,
+        # FastAPI's own would send addresses, with their weights and codes, to any collector that
+        # the environment names.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         max_body_size=limits.REQUEST_BYTES,
         # On every route, so that none under /admin can forget the guard.
-        dependencies=[Depends(guard), Depends(watch_for_leaving)],
+        dependencies=[Depends(_before_any_route)],
     )
     app.state.services = services
     app.state.importer = Importer(services.database)

@@ -21,6 +21,7 @@ from app.web.listing import Listing
 from app.web.metrics import DEADLINE_HITS, SOLVES
 from app.web.rules_view import RuleNotes
 from app.web.slow_lane import SlowLane
+from app.web.stencils import stencils
 
 _PACKAGES_KEPT = 256
 _QUICK_SECONDS = 0.1
@@ -58,6 +59,7 @@ class LoadedVersion:
         self.formats = self.rule_words.formats
         self.listing = Listing(self.version.projects, prepared.costs, self.say)
         self.rule_notes = RuleNotes(prepared, self.rule_words)
+        self.stencil = stencils(language, self)
 
 
 def _most_possible(prepared: Prepared, seconds: float, budget: int) -> Floats:

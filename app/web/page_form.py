@@ -43,8 +43,7 @@ def read_form(
     weights = {}
     for name, text in fields.items():
         if name.startswith("w."):
-            key, number = name.removeprefix("w."), read_number(text)
-            weight = math.nan if number is None else float(number)
+            key, weight = name.removeprefix("w."), _number(text)
             try:
                 check_weight(version, key, weight)
                 weights[key] = weight
@@ -102,11 +101,17 @@ def read_count(text: str | None) -> int | None:
     return int(text) if text and len(text) < 10 and text.isascii() and text.isdigit() else None
 
 
+def _number(text: str) -> float:
+    """NaN if it is none. A slider's own is read the quick way."""
+    number = read_count(text) or read_number(text)
+    return math.nan if number is None else float(number)
+
+
 def _unpacked(version: Version, text: str) -> Choice | None:
     """Read the `from` field: the budget, then each slider. It only words a note, so may be bad."""
     amount, *parts = text.split("_")
-    budget, positions = read_offered_budget(version, amount), map(read_number, parts)
-    weights = tuple(int(p) for p in positions if p is not None and 0 <= p <= SLIDER_MAX)
+    budget, positions = read_offered_budget(version, amount), map(_number, parts)
+    weights = tuple(int(p) for p in positions if 0 <= p <= SLIDER_MAX)
     if budget is None or len(weights) != len(version.criteria):
         return None
     return Choice(weights, budget)

@@ -1,10 +1,14 @@
 """Templates to HTML."""
 
 import re
+from collections.abc import Callable, MutableMapping
 from functools import cache, partial
+from typing import Any
 
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.environment import TemplateModule
+from markupsafe import Markup, escape
 
 from app import formats, limits
 from app.locales import ENGLISH, Language
@@ -18,20 +22,29 @@ def field_id(name: str) -> str:
     return "field-" + re.sub(r"[^a-z0-9_]", lambda found: f"-{ord(found[0]):x}-", name)
 
 
+class _Environment(Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """No template has its own. Jinja's chain of two is slow to copy for every import."""
+        return self.globals
+
+
 @cache
 def _environment(language: Language) -> Environment:
     """One for each language, since swapping a shared one's catalogue would race."""
-    environment = Environment(
+    environment = _Environment(
         loader=FileSystemLoader(folder("templates")),
         autoescape=True,  # Whatever a template's extension.
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        cache_size=-1,
         extensions=["jinja2.ext.i18n"],
     )
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_translations(language.catalogue, newstyle=True)  # type: ignore[attr-defined]
+    environment.globals["_"] = _remembering(language)
+    environment.filters["rows"] = lambda rows: Markup("".join(rows))  # From stencils only.
     environment.globals.update({"asset_url": asset_url, "limits": limits, "language": language})
     for shown in (
         *(formats.number, formats.fixed, formats.percent, formats.share_of_people),
@@ -41,6 +54,26 @@ def _environment(language: Language) -> Environment:
     environment.filters |= {"counted": counted, "field_id": field_id}
     environment.filters["worded"] = lambda error: error.worded(language.gettext)
     return environment
+
+
+def _remembering(language: Language) -> Callable[..., Markup]:
+    """Jinja's own `_`, but that it does the work for a message without values only once."""
+
+    @cache
+    def plain(message: str) -> Markup:
+        return Markup(language.catalogue.gettext(message) % {})
+
+    def gettext(message: str, /, **values: object) -> Markup:
+        if not values:
+            return plain(message)
+        safe = {name: escape(value) for name, value in values.items()}
+        return Markup(language.catalogue.gettext(message) % safe)
+
+    return gettext
+
+
+def macros(template: str, language: Language) -> TemplateModule:
+    return _environment(language).get_template(template).module
 
 
 def compile_templates() -> None:

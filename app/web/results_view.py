@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 
 from app.analysis import results
 from app.analysis.achievements import Achievement, achievements
@@ -22,7 +23,7 @@ from app.results.ledger import Snapshot
 from app.web.listing import Group
 from app.web.loaded import LoadedVersion
 from app.web.page_form import read_count
-from app.web.public.package_view import Segment, budget_segments
+from app.web.public.package_view import budget_segments
 from app.web.window import Window, window
 
 # How many rows a list shows at first, and on a page once it is opened out.
@@ -97,7 +98,7 @@ class ResultsView:
             )
         return lines
 
-    def segments(self, package: Package) -> list[Segment]:
+    def segments(self, package: Package) -> Markup:
         return budget_segments(self.loaded, package.funded, package.budget)
 
     def achievements(self) -> list[Achievement]:

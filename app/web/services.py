@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Annotated, TypeVar
@@ -10,7 +11,7 @@ import sqlalchemy as sa
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, HTTPException, Request
 
-from app.blocking import WouldBlockError, may_block
+from app.blocking import WouldBlockError, may_block, without_blocking
 from app.compiling import Mask
 from app.db import Database
 from app.locales import ENGLISH, Language
@@ -169,10 +170,8 @@ class Services:
 
 async def at_once_or_in_thread(work: Callable[..., _Answer], *given: object) -> _Answer:
     """For work that changes nothing, and seldom has to wait for anything."""
-    try:
+    with suppress(WouldBlockError), without_blocking():
         return work(*given)
-    except WouldBlockError:
-        pass
     return await to_thread.run_sync(work, *given)
 
 

@@ -37,8 +37,8 @@ class NobodyWaitingError(Exception):
     pass
 
 
-async def watch_for_leaving(request: Request) -> None:
-    """A dependency of every route. It lets a wait see that its client has gone."""
+def watch_for_leaving(request: Request) -> None:
+    """For every request. It lets a wait see that its client has gone."""
     _request.set(request)
 
 

@@ -25,6 +25,10 @@ class Window(Generic[_Item]):
     def last(self) -> int:
         return self.skipped + len(self.shown)
 
+    @property
+    def is_cut(self) -> bool:
+        return self.page is not None or len(self.shown) < self.total
+
 
 def window(
     rows: NDArray[np.intp],

@@ -94,18 +94,27 @@ def test_a_range_ends_where_a_cheaper_package_begins_to_tie():
     assert (jobs.low.share, prepared.ids(jobs.low.beyond)) == (approx(0.5), ["one"])
 
 
-@pytest.mark.parametrize("weights", [(7, 3, 0), (3, 1, 1), (9, 2, 0), (1, 0, 0)])
-def test_a_range_ends_where_the_package_falls_to_nothing(weights):
+def test_a_range_ends_where_the_package_falls_to_nothing():
     """The empty rival has no score to measure rounding by."""
-    pair = [
-        Project(id=name, name=name, cost=1, impacts=impacts)
-        for name, impacts in (("gain", (7.3, 1.1, 0)), ("need", (-0.7, 3.3, 0)))
-    ]
-    version = small_version(projects=tuple(pair))
-    prepared, choice = (
-        ruled(RequiresRule(project="gain", needs="need"), version=version),
-        Choice(weights, 10_000),
+    figures = {
+        "p0": (500, "b", (1, -1, 5, 5)),
+        "p1": (300, None, (3, 2, 1, -1)),
+        "p2": (100, "a", (0, 1, -1, 1)),
+        "p3": (500, None, (1, -1, 2, 3)),
+        "p4": (0, "b", (2, 2, 5, -2)),
+    }
+    version = small_version(
+        criteria=[
+            Criterion(key=f"c{n}", name=f"c{n}", direction=direction)
+            for n, direction in enumerate(["harm", "reversed", "harm", "benefit"])
+        ],
+        projects=[
+            Project(id=name, name=name, cost=cost, group=group, impacts=impacts)
+            for name, (cost, group, impacts) in figures.items()
+        ],
     )
+    prepared = ruled(RequiresRule(project="p2", needs="p0"), version=version)
+    choice = Choice((1, 1, 0, 1), 900)
     work = weight_ranges(prepared, choice, best(prepared, choice), 10)
     assert len(list(itertools.islice(work, 100))) < 100
 

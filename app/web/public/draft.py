@@ -59,7 +59,7 @@ class Draft:
     def fields(self) -> dict[str, str]:
         return choice_fields(self.visit.loaded.version, self.choice) | self.carried
 
-    @property
+    @cached_property
     def query(self) -> str:
         return urlencode(self.fields)
 
@@ -73,7 +73,8 @@ class Draft:
         return packed(visit.loaded.version, choice) + "?" * (ids != visit.response.hand_built)
 
     def link(self, path: str = "", **fields: object) -> str:
-        return f"{self.visit.home}{path}?{urlencode(self.fields | fields)}"
+        query = urlencode(self.fields | fields) if fields else self.query
+        return f"{self.visit.home}{path}?{query}"
 
     def choosing(self, choice: Choice) -> "Draft":
         return replace(self, form=replace(self.form, choice=choice))

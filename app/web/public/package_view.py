@@ -1,15 +1,15 @@
 """What the participant's page shows of a package. Its size does not grow with the list."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from markupsafe import Markup, escape
 
-from app.analysis.achievements import Achievement, achievements
-from app.compiling import Floats, Mask
+from app.analysis.achievements import achievements
+from app.compiling import Mask
+from app.formats import fixed, number, percent
 from app.programs.prepared import Package
-from app.web.listing import Group
 from app.web.loaded import LoadedVersion
 from app.web.page_form import PageForm
 from app.web.rules_view import Meter, meters
@@ -21,46 +21,6 @@ FEW_ROWS = 30
 # How many a list shows at first, and how many on a page once it is opened out.
 _PROJECT_SIZES = FEW_ROWS, 100
 _GROUP_SIZES = 6, 20
-
-
-class Segment(NamedTuple):
-    """A part of the budget bar. Its start and width are percentages."""
-
-    name: str | None
-    """None for the smallest projects together."""
-    projects: int
-    cost: int
-    start: float
-    width: float
-    added: bool
-
-
-class Line(NamedTuple):
-    id: str
-    name: str
-    cost: int
-    funded: bool
-    changed: bool
-    outdone: bool
-    """An alternative to it is funded."""
-    committed: bool
-    ruled_out: bool
-    needs: Sequence[str]
-    """The names of the projects that it needs."""
-
-
-class Alternative(NamedTuple):
-    line: Line
-    score: float
-    share: float
-    """Of the highest score in its group."""
-
-
-class GroupCard(NamedTuple):
-    name: str | None
-    size: int
-    funded: bool
-    alternatives: list[Alternative]
 
 
 class Names(NamedTuple):
@@ -77,114 +37,142 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class PackageView:
+    """Its lists hold HTML."""
+
     package: Package
     count: int
     change: Change | None
     """None before the first move."""
-    segments: list[Segment]
-    achievements: list[Achievement]
-    meters: Window[Meter]
-    funded: Window[Line]
-    groups: Window[GroupCard]
-    unfunded: Window[Line]
+    segments: Markup
+    achievements: list[str]
+    meters: Window[Meter] | None
+    funded: Window[str]
+    groups: Window[str]
+    unfunded: Window[str]
 
 
-def package_view(loaded: LoadedVersion, form: PageForm) -> PackageView | None:
-    """None when every slider is at zero."""
+def package_view(loaded: LoadedVersion, form: PageForm, project_link: str) -> PackageView | None:
+    """None when every slider is at zero. A project's id is added to `project_link`."""
     if not any(form.choice.weights):
         return None
-    package, listing = loaded.package(form.choice), loaded.listing
+    package, prepared = loaded.package(form.choice), loaded.prepared
     funded = before = package.funded
     if form.previous is not None:
         had_one = any(form.previous.weights)
         before = loaded.package(form.previous).funded if had_one else np.zeros_like(funded)
-    view = _Viewer(loaded, funded, funded != before, form)
-    found = listing.matching(form.search)
-    scores = loaded.prepared.scores(form.choice.weights)
-    change = Change(view.names(funded & ~before), view.names(before & ~funded))
+    view = _Viewer(loaded, package, funded != before, form, str(escape(project_link)))
+    found, change, shown_meters = loaded.listing.matching(form.search), None, None
+    if form.previous is not None:
+        change = Change(view.names(funded > before), view.names(funded < before))
+    if prepared.version.rules:
+        given = prepared, loaded.rule_words, loaded.say, funded, package.budget
+        shown_meters = meters(*given, view.page("rules"))
     return PackageView(
         package=package,
-        count=int(funded.sum()),
-        change=None if form.previous is None else change,
+        count=int(np.count_nonzero(funded)),
+        change=change,
         segments=budget_segments(loaded, funded, package.budget, view.changed),
-        achievements=achievements(loaded.prepared, funded, loaded.most_possible(package.budget)),
-        meters=meters(
-            loaded.prepared,
-            loaded.rule_words,
-            loaded.say,
-            funded,
-            package.budget,
-            view.page("rules"),
-        ),
-        funded=view.lines("funded", funded & found),
-        groups=view.cards("alternatives", found, scores),
-        unfunded=view.lines("unfunded", ~funded & found),
+        achievements=view.achievements(),
+        meters=shown_meters,
+        funded=view.funded_rows(found & funded),
+        groups=view.cards(found),
+        unfunded=view.unfunded_rows(found > funded),
     )
 
 
 def budget_segments(
     loaded: LoadedVersion, funded: Mask, budget: int, added: Mask | None = None
-) -> list[Segment]:
-    rows, costs = loaded.listing.dearest_first(funded), loaded.prepared.costs
-    parts: list[tuple[str | None, int, int, bool]] = [
-        (
-            loaded.version.projects[row].name,
-            1,
-            int(costs[row]),
-            added is not None and bool(added[row]),
-        )
-        for row in rows[:_SEGMENTS].tolist()
-    ]
-    if len(rest := rows[_SEGMENTS:]):
-        parts.append((None, len(rest), int(costs[rest].sum()), False))
-    segments, spent, scale = [], 0, 100 / max(budget, 1)
-    for name, projects, cost, is_new in parts:
-        start, width = round(spent * scale, 2), round(cost * scale, 2)
-        segments.append(Segment(name, projects, cost, start, width, is_new))
+) -> Markup:
+    """The parts of the budget bar, the dearest first."""
+    rows, costs, stencil = (
+        loaded.listing.dearest_first(funded),
+        loaded.prepared.costs,
+        loaded.stencil,
+    )
+    shown, rest, scale = rows[:_SEGMENTS], rows[_SEGMENTS:], 100 / max(budget, 1)
+    are_new = [False] * len(shown) if added is None else added[shown].tolist()
+    parts, spent = [], 0
+    for row, cost, is_new in zip(shown.tolist(), costs[shown].tolist(), are_new, strict=True):
+        part = stencil("segment", row, is_new, budget)
+        parts.append(part % ((f"{spent * scale:.2f}",) * (1 + ("<text" in part))))
         spent += cost
-    return segments
+    if len(rest):
+        cost, start = int(costs[rest].sum()), f"{spent * scale:.2f}"
+        width, amount = f"{cost * scale:.2f}", escape(loaded.formats.money(cost))
+        room = min(int(0.7 * cost * scale) - 1, 30)
+        parts.append(stencil("rest", len(rest), room) % (start, width, amount, start))
+    return Markup("".join(parts))
 
 
 class _Viewer:
-    def __init__(self, loaded: LoadedVersion, funded: Mask, changed: Mask, form: PageForm) -> None:
-        self.loaded, self.funded, self.changed, self.form = loaded, funded, changed, form
-        self.outdone = loaded.listing.groups_with(funded)[loaded.listing.group_of] & ~funded
+    def __init__(
+        self, loaded: LoadedVersion, package: Package, changed: Mask, form: PageForm, link: str
+    ) -> None:
+        self.loaded, self.changed, self.form, self.link = loaded, changed, form, link
+        self.funded, self.budget, self.stencil = package.funded, package.budget, loaded.stencil
+        self.funded_groups = loaded.listing.groups_with(self.funded)
+
+    def page(self, name: str) -> int | None:
+        return self.form.page if self.form.opened == name else None
 
     def names(self, projects: Mask) -> Names:
         rows = self.loaded.listing.dearest_first(projects)
         first = rows[:_NAMES_IN_A_CHANGE].tolist()
         return Names([self.loaded.version.projects[row].name for row in first], len(rows))
 
-    def lines(self, name: str, projects: Mask) -> Window[Line]:
-        rows = self.loaded.listing.dearest_first(projects)
-        return window(rows, self.changed, self.page(name), _PROJECT_SIZES, self._line)
+    def achievements(self) -> list[str]:
+        loaded, formats, rows = self.loaded, self.loaded.formats, []
+        found = achievements(loaded.prepared, self.funded, loaded.most_possible(self.budget))
+        for position, item in enumerate(found):
+            unit = loaded.version.criteria[position].unit
+            amount = "–" if item.amount is None else escape(formats.quantity(item.amount, unit))
+            share = percent(item.share, formats.language).replace("<", "&lt;")
+            holes = amount, f"{100 * item.share:.1f}", share
+            rows.append(self.stencil("achievement", position) % holes)
+        return rows
 
-    def cards(self, name: str, projects: Mask, scores: Floats) -> Window[GroupCard]:
-        listing = self.loaded.listing
-        return window(
-            np.flatnonzero(listing.groups_with(projects)),
-            listing.groups_with(self.changed),
-            self.page(name),
-            _GROUP_SIZES,
-            lambda position: self._card(listing.groups[position], scores),
+    def funded_rows(self, projects: Mask) -> Window[str]:
+        def line(row: int) -> str:
+            return self.stencil("funded", row, self.changed.item(row), self.budget) % self.link
+
+        rows = self.loaded.listing.dearest_first(projects)
+        return window(rows, self.changed, self.page("funded"), _PROJECT_SIZES, line)
+
+    def unfunded_rows(self, projects: Mask) -> Window[str]:
+        outdone = self.funded_groups[self.loaded.listing.group_of]
+
+        def line(row: int) -> str:
+            state = self.changed.item(row), outdone.item(row), self.budget
+            return self.stencil("unfunded", row, *state) % self.link
+
+        rows = self.loaded.listing.dearest_first(projects)
+        return window(rows, self.changed, self.page("unfunded"), _PROJECT_SIZES, line)
+
+    def cards(self, projects: Mask) -> Window[str]:
+        listing, language = self.loaded.listing, self.loaded.formats.language
+        if not listing.groups:
+            return Window([], 0, None, 0)
+        scores, favoured = (
+            self.loaded.prepared.scores(self.form.choice.weights),
+            self.funded | self.changed,
         )
 
-    def page(self, name: str) -> int | None:
-        return self.form.page if self.form.opened == name else None
+        def card(position: int) -> str:
+            group, lines = listing.groups[position], []
+            top = max(scores[group.rows].tolist())
+            for row in favouring(group.rows, favoured, FEW_ROWS):
+                score, name = scores.item(row), group.short_names[row]
+                width = f"{100 * score / top:.1f}" if score > 0 else "0"
+                shown = (fixed if 0.1 <= score < 100 else number)(score, 2, language)
+                line = self.stencil("alternative", row, name, self.funded.item(row))
+                lines.append(line % (self.link, width, shown))
+            is_funded = self.funded_groups.item(position)
+            return self.stencil("card", position, is_funded, len(lines)) % "".join(lines)
 
-    def _card(self, group: Group, scores: Floats) -> GroupCard:
-        top = float(scores[group.rows].max())
-        alternatives = []
-        for row in favouring(group.rows, self.funded | self.changed, FEW_ROWS):
-            score = float(scores[row])
-            share = score / top if score > 0 else 0.0
-            alternatives.append(Alternative(self._line(row, group.short_names[row]), score, share))
-        funded = any(alternative.line.funded for alternative in alternatives)
-        return GroupCard(group.name, len(group.rows), funded, alternatives)
-
-    def _line(self, row: int, name: str | None = None) -> Line:
-        project = self.loaded.version.projects[row]
-        flags = bool(self.funded[row]), bool(self.changed[row]), bool(self.outdone[row])
-        notes = self.loaded.rule_notes
-        ruled = row in notes.committed, row in notes.ruled_out, notes.needs.get(row, ())
-        return Line(project.id, name or project.name, project.cost, *flags, *ruled)
+        return window(
+            listing.groups_with(projects).nonzero()[0],
+            listing.groups_with(self.changed),
+            self.page("alternatives"),
+            _GROUP_SIZES,
+            card,
+        )

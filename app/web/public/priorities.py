@@ -72,7 +72,7 @@ def priorities_page(draft: Draft, *, refused: bool = False) -> Response:
 def _package_context(draft: Draft) -> dict[str, object]:
     search = f"&{urlencode({'search': draft.form.search})}" if draft.form.search else ""
     return {
-        "view": package_view(draft.visit.loaded, draft.form),
+        "view": package_view(draft.visit.loaded, draft.form, draft.link("/project")),
         "few_rows": FEW_ROWS,
         "address": draft.link() + search,
     }

@@ -122,7 +122,7 @@ class Visit:
             return carried | {"seed": self.own_seed}
         if self.embedded:  # A frame has no address bar to share from, so it can carry the token.
             return carried | {"embed": self.token if lacks_cookie else "1"}
-        in_game = "seed" in self.fields or self.request.url.path.endswith("/build")
+        in_game = "seed" in self.fields or self.request.scope["path"].endswith("/build")
         return carried | ({"seed": self.seed} if lacks_cookie and in_game else {})
 
     def sender(self, code: str) -> Sender:
@@ -179,7 +179,7 @@ def open_visit(
     At a kiosk, an address from an earlier turn leads back to the start, so Back shows nothing.
     """
     services: Services = request.app.state.services
-    fields = dict(request.query_params) if fields is None else fields
+    fields = dict(request.query_params.items()) if fields is None else fields
     number = read_count(fields.get("version")) if as_loaded else None
     program = program_at(request, number, recent=recent)
     preview = "slug" not in request.path_params

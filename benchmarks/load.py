@@ -1,0 +1,204 @@
+"""Launch day on loopback: throughput, a crowd, ten times that crowd, and the page's weight.
+
+The first argument is the address of an empty PostgreSQL database. The server, the database and
+this script share the machine's cores. It takes about four minutes.
+"""
+
+import asyncio
+import random
+import re
+import resource
+import sys
+import time
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+
+import httpx2
+import numpy as np
+import uvloop
+
+from app.db import Database
+from app.demo import add_demo, demo_version
+from app.participation.responses import count_responses
+from app.programs import store
+from app.programs.prepared import Prepared
+from app.programs.version import Version
+from benchmarks.browsers import Browser, Sliders
+from benchmarks.peer import typical_seconds
+from benchmarks.report import (
+    Targets,
+    duration,
+    megabytes,
+    print_machine,
+    print_row,
+    print_table_head,
+)
+from benchmarks.rules import FOLDER, virginia
+from tests.samples import add_program
+from tests.servers import running
+
+PAGE = "/p/puget-sound"
+ROUNDS, ROUND_SECONDS, CONNECTIONS = 10, 1.0, 4
+CROWD, SECONDS = 500, 60
+Records = dict[str, list[tuple[int, float]]]
+
+
+async def rate(port: int, path: str, version: Version | None) -> float:
+    """Good answers a second."""
+    browsers = [await Browser.at(port) for _ in range(CONNECTIONS)]
+    started = time.perf_counter()
+
+    async def ask_away(browser: Browser) -> int:
+        sliders, count = version and Sliders(version), 0
+        while time.perf_counter() < started + ROUND_SECONDS:
+            count += (await browser.ask(path + (sliders.moved() if sliders else ""))).status == 200
+        browser.transport.close()
+        return count
+
+    return sum(await asyncio.gather(*map(ask_away, browsers))) / (time.perf_counter() - started)
+
+
+async def throughput(port: int, targets: Targets) -> None:
+    kinds = {
+        "A slider's re-solve on the demo": (f"{PAGE}/package?", demo_version()),
+        "An empty route of the same application": ("/empty", None),
+        "An empty route of a bare FastAPI application": ("/bare", None),
+    }
+    # In turns, since this machine's speed drifts. The first round only warms up.
+    rounds = [[await rate(port, *kind) for kind in kinds.values()] for _ in range(ROUNDS + 1)]
+    rates = np.mean(rounds[1:], axis=0)
+    print_table_head("One worker", "Requests a second", "The re-solve's share")
+    for title, own in zip(kinds, rates, strict=True):
+        print_row(title, f"{own:,.0f}", f"{rates[0] / own:.3f}")
+    targets.at_least("Re-solves, as a share of an empty route's rate", rates[0] / rates[1], 0.1)
+
+
+async def beside_highs(port: int, version: Version, targets: Targets) -> None:
+    browser, sliders, ours, theirs = await Browser.at(port), Sliders(version), [], []
+    for _ in range(ROUNDS):
+        for _ in range(100):
+            started = time.perf_counter()
+            assert (await browser.ask(f"/p/virginia/package?{sliders.moved()}")).status == 200
+            ours.append(time.perf_counter() - started)
+        theirs.append(typical_seconds(Prepared(version), 5, seed=len(ours)))
+    own, peer = np.median(ours), np.median(theirs)
+    print_table_head("Virginia's list", "The whole request", "95th percentile", "HiGHS, the solve")
+    print_row("404 projects", duration(own), duration(np.percentile(ours, 95)), duration(peer))
+    targets.at_most("Virginia's request, as a share of HiGHS's solve", own / peer, 0.1)
+
+
+async def take_part(browser: Browser, sliders: Sliders, start: float, records: Records) -> None:
+    """A re-solve every second, whatever the server says. At some point they submit and read the
+    receipt, and a newcomer takes their place. A re-solve's time counts from when it was due.
+    """
+    submits_at, phase = random.randrange(SECONDS), random.random()
+
+    async def timed(kind: str, since: float, path: str, form: str | None = None) -> bytes | None:
+        status, headers = await browser.ask(path, form)
+        is_shed = status == 503 and b"retry-after" in headers
+        records[f"{kind}, shed" if is_shed else kind].append((status, time.perf_counter() - since))
+        return headers.get(b"location")
+
+    free_at = start
+    for second in range(SECONDS):
+        due = max(start + second + phase, free_at)
+        await asyncio.sleep(due - time.perf_counter())
+        await timed("Re-solve", due, f"{PAGE}/package?{sliders.moved()}")
+        if second == submits_at:
+            if receipt := await timed("Submission", time.perf_counter(), PAGE, sliders.moved()):
+                await timed("Receipt", time.perf_counter(), receipt.decode())
+            browser.become_someone_new()
+            await timed("First page", time.perf_counter(), PAGE)
+            free_at = time.perf_counter()
+
+
+async def crowd(port: int, pid: int, size: int) -> tuple[Records, list[float]]:
+    """Also the workers' memory, every five seconds."""
+    version, records, memory = demo_version(), defaultdict(list), []
+    workers = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    browsers = [await Browser.at(port) for _ in range(size)]
+    start = time.perf_counter() + 1
+    people = asyncio.gather(*(take_part(b, Sliders(version), start, records) for b in browsers))
+    while not (await asyncio.wait([people], timeout=5))[0]:
+        memory.append(sum(megabytes(worker, "VmRSS") for worker in workers))
+        if time.perf_counter() > start + 3 * SECONDS:
+            sys.exit("The crowd did not finish in three times its time.")
+    people.result()
+    for browser in browsers:
+        browser.transport.close()
+    return records, memory
+
+
+async def crowds(port: int, pid: int, database: Database, targets: Targets) -> None:
+    def stored() -> int:
+        with database.reading() as connection:
+            return count_responses(connection, store.find_program(connection, "puget-sound")).valid
+
+    for _ in range(3):  # Both workers get to load the program.
+        await rate(port, f"{PAGE}?", demo_version())
+    for size in CROWD, 10 * CROWD:
+        before = stored()
+        records, memory = await crowd(port, pid, size)
+        print_table_head(
+            f"{size:,} participants", "Requests", "Median", "95th percentile", "Errors"
+        )
+        slow, errors = {}, 0
+        for kind, own in sorted(records.items()):
+            statuses, times = np.array(own).T
+            failed = 0 if "shed" in kind else int((~np.isin(statuses, (200, 303))).sum())
+            median, slow[kind] = np.percentile(times, [50, 95])
+            errors += failed + len(own) * ("shed" in kind and size == CROWD)
+            print_row(kind, f"{len(own):,}", duration(median), duration(slow[kind]), failed)
+        print(f"\nWorkers' memory, MB: {', '.join(f'{mb:.0f}' for mb in memory[1::2])}")
+        targets.at_most(f"{size:,}: errors", errors, 0)
+        targets.at_least(f"{size:,}: submissions stored", stored() - before, size)
+        if size == CROWD:
+            for kind in "Re-solve", "Submission":
+                targets.at_most(f"{size:,}: {kind.lower()}s' p95, ms", 1000 * slow[kind], 100)
+            growth = 100 * (memory[-1] / memory[len(memory) // 2] - 1)
+            targets.at_most(f"{size:,}: memory's growth in the second half, %", growth, 2)
+        else:
+            targets.at_most(f"{size:,}: a 503's p95, ms", 1000 * slow["Re-solve, shed"], 250)
+
+
+def weigh(address: str, targets: Targets) -> None:
+    print_table_head("Page, with all that it loads", "Compressed")
+    with httpx2.Client(base_url=address, headers={"Accept-Encoding": "gzip"}) as client:
+        for path in PAGE, f"{PAGE}/build", f"{PAGE}/results":
+            page = client.get(path).raise_for_status()
+            assets = re.findall(r'<(?:script|link|img)[^>]* (?:src|href)="([^"]+)"', page.text)
+            answers = [page, *(client.get(asset).raise_for_status() for asset in assets)]
+            size = sum(answer.num_bytes_downloaded for answer in answers) / 1000
+            print_row(path, f"{size:.1f} kB")
+            targets.at_most(f"{path}, kB", size, 100)
+
+
+def main() -> None:
+    if not sys.argv[1:]:
+        print("Not run: give the address of an empty PostgreSQL database.")
+        return
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 20_000), most))
+    random.seed(0)
+    print_machine("fastapi", "uvicorn", "highspy")
+    targets, settings = Targets(), {"WEIGHPOINT_DATABASE_URL": sys.argv[1]}
+    command = [sys.executable, "-m", "benchmarks.empty_routes"]
+    with closing(Database(sys.argv[1])) as database:
+        database.migrate()
+        add_demo(database)
+        with running("serve", command=command, **settings) as (address, _):
+            port = httpx2.URL(address).port
+            uvloop.run(throughput(port, targets))
+            if FOLDER.exists():
+                version = virginia().model_copy(update={"rules": ()})
+                add_program(database, version, slug="virginia")
+                uvloop.run(beside_highs(port, version, targets))
+        with running("serve", "--workers", "2", **settings) as (address, server):
+            uvloop.run(crowds(httpx2.URL(address).port, server.pid, database, targets))
+            weigh(address, targets)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    main()
