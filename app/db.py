@@ -85,12 +85,18 @@ class Database:
         )
         configure = _configure_sqlite if self.is_sqlite else _configure_postgres
         sa.event.listen(self._engine, "connect", configure)
+        # On PostgreSQL each statement sees the latest anyway, so reading needs no transaction.
+        self._reader = (
+            self._engine
+            if self.is_sqlite
+            else self._engine.execution_options(isolation_level="AUTOCOMMIT")
+        )
         # SQLite takes one writer at a time. Queueing here is fairer than its busy-wait.
         self._write_lock = threading.Lock() if self.is_sqlite else nullcontext()
 
     def reading(self) -> sa.Connection:
         may_block()
-        return self._engine.connect()
+        return self._reader.connect()
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:

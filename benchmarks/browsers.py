@@ -58,7 +58,8 @@ class Browser(asyncio.Protocol):
         self._headers[name] = value
 
     def on_message_complete(self) -> None:
-        self._waiting.set_result(Answer(self._parser.get_status_code(), self._headers))
+        if not self._waiting.cancelled():
+            self._waiting.set_result(Answer(self._parser.get_status_code(), self._headers))
 
     def connection_lost(self, _: Exception | None) -> None:
         if self._waiting and not self._waiting.done():

@@ -5,6 +5,7 @@ this script share the machine's cores. It takes about four minutes.
 """
 
 import asyncio
+import math
 import random
 import re
 import resource
@@ -24,7 +25,7 @@ from app.participation.responses import count_responses
 from app.programs import store
 from app.programs.prepared import Prepared
 from app.programs.version import Version
-from benchmarks.browsers import Browser, Sliders
+from benchmarks.browsers import Answer, Browser, Sliders
 from benchmarks.peer import typical_seconds
 from benchmarks.report import (
     Targets,
@@ -52,7 +53,8 @@ async def rate(port: int, path: str, version: Version | None) -> float:
     async def ask_away(browser: Browser) -> int:
         sliders, count = version and Sliders(version), 0
         while time.perf_counter() < started + ROUND_SECONDS:
-            count += (await browser.ask(path + (sliders.moved() if sliders else ""))).status == 200
+            own = path.format(random.randrange(10**8)) + (sliders.moved() if sliders else "")
+            count += (await browser.ask(own)).status == 200
         browser.transport.close()
         return count
 
@@ -65,6 +67,10 @@ async def throughput(port: int, targets: Targets) -> None:
         "An empty route of the same application": ("/empty", None),
         "An empty route of a bare FastAPI application": ("/bare", None),
     }
+    kinds["The demo's re-solve, with no layout reused"] = (
+        f"{PAGE}/package?page={{}}&",
+        demo_version(),
+    )
     # In turns, since this machine's speed drifts. The first round only warms up.
     rounds = [[await rate(port, *kind) for kind in kinds.values()] for _ in range(ROUNDS + 1)]
     rates = np.mean(rounds[1:], axis=0)
@@ -72,6 +78,7 @@ async def throughput(port: int, targets: Targets) -> None:
     for title, own in zip(kinds, rates, strict=True):
         print_row(title, f"{own:,.0f}", f"{rates[0] / own:.3f}")
     targets.at_least("Re-solves, as a share of an empty route's rate", rates[0] / rates[1], 0.1)
+    targets.at_least("The same, of a bare application's", rates[0] / rates[2], 0.1)
 
 
 async def beside_highs(port: int, version: Version, targets: Targets) -> None:
@@ -89,28 +96,33 @@ async def beside_highs(port: int, version: Version, targets: Targets) -> None:
 
 
 async def take_part(browser: Browser, sliders: Sliders, start: float, records: Records) -> None:
-    """A re-solve every second, whatever the server says. At some point they submit and read the
-    receipt, and a newcomer takes their place. A re-solve's time counts from when it was due.
+    """A re-solve every second, or after a 503 as soon as the page would ask again. At some point
+    they submit and read the receipt, and a newcomer takes their place.
+
+    A re-solve's time counts from when it was due, so that a stall is not hidden.
     """
-    submits_at, phase = random.randrange(SECONDS), random.random()
+    now, end = time.perf_counter, start + SECONDS
+    due, submits_at = start + random.random(), random.uniform(start, end - 1)
 
-    async def timed(kind: str, since: float, path: str, form: str | None = None) -> bytes | None:
-        status, headers = await browser.ask(path, form)
-        is_shed = status == 503 and b"retry-after" in headers
-        records[f"{kind}, shed" if is_shed else kind].append((status, time.perf_counter() - since))
-        return headers.get(b"location")
+    async def timed(kind: str, since: float, path: str, form: str | None = None) -> Answer:
+        answer = await browser.ask(path, form)
+        is_shed = answer.status == 503 and b"retry-after" in answer.headers
+        records[f"{kind}, shed" if is_shed else kind].append((answer.status, now() - since))
+        return answer
 
-    free_at = start
-    for second in range(SECONDS):
-        due = max(start + second + phase, free_at)
-        await asyncio.sleep(due - time.perf_counter())
-        await timed("Re-solve", due, f"{PAGE}/package?{sliders.moved()}")
-        if second == submits_at:
-            if receipt := await timed("Submission", time.perf_counter(), PAGE, sliders.moved()):
-                await timed("Receipt", time.perf_counter(), receipt.decode())
+    while min(due, submits_at) < end:
+        await asyncio.sleep(min(due, submits_at) - now())
+        if submits_at <= due:
+            saved = await timed("Submission", submits_at, PAGE, sliders.moved())
+            if saved.status == 303:
+                await timed("Receipt", now(), saved.headers[b"location"].decode())
             browser.become_someone_new()
-            await timed("First page", time.perf_counter(), PAGE)
-            free_at = time.perf_counter()
+            await timed("First page", now(), PAGE)
+            due, submits_at = now() + 1, math.inf
+        else:
+            answer = await timed("Re-solve", due, f"{PAGE}/package?{sliders.moved()}")
+            wait = float(answer.headers.get(b"retry-after", 0)) * random.uniform(1, 1.5)
+            due = now() + wait if wait else due + 1
 
 
 async def crowd(port: int, pid: int, size: int) -> tuple[Records, list[float]]:
@@ -123,7 +135,7 @@ async def crowd(port: int, pid: int, size: int) -> tuple[Records, list[float]]:
     while not (await asyncio.wait([people], timeout=5))[0]:
         memory.append(sum(megabytes(worker, "VmRSS") for worker in workers))
         if time.perf_counter() > start + 3 * SECONDS:
-            sys.exit("The crowd did not finish in three times its time.")
+            raise TimeoutError("The crowd did not finish in three times its time.")
     people.result()
     for browser in browsers:
         browser.transport.close()
@@ -135,8 +147,9 @@ async def crowds(port: int, pid: int, database: Database, targets: Targets) -> N
         with database.reading() as connection:
             return count_responses(connection, store.find_program(connection, "puget-sound")).valid
 
-    for _ in range(3):  # Both workers get to load the program.
-        await rate(port, f"{PAGE}?", demo_version())
+    for _ in range(4):  # Both workers get to load the program.
+        for path in f"{PAGE}?", f"{PAGE}/package?":
+            await rate(port, path, demo_version())
     for size in CROWD, 10 * CROWD:
         before = stored()
         records, memory = await crowd(port, pid, size)

@@ -14,6 +14,7 @@ from app.programs.prepared import PackageObject
 from app.programs.program import Program
 from app.programs.version import Version
 from app.web import schemas
+from app.web.counting import CROWD
 from app.web.results_object import ResultsObject, results_object
 from app.web.services import Services, ServicesDep, address_of, at_once_or_in_thread
 
@@ -105,7 +106,9 @@ def results(slug: str, services: ServicesDep, budget: Decimal | None = None) -> 
         raise HTTPException(403, "This program’s results are not public now.")
     amount = checked_budget(loaded.version, budget)
     return results_object(
-        services.counter.results(program, loaded.prepared, amount, may_lag=True, wait=_WAIT_SECONDS)
+        services.counter.results(
+            program, loaded.prepared, amount, lags_from=CROWD, wait=_WAIT_SECONDS
+        )
     )
 
 

@@ -1,5 +1,6 @@
 """A worker's results: brought up to date when asked for, and shared between requests."""
 
+import math
 import time
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -14,8 +15,8 @@ from app.results.ledger import Ledger, Snapshot, mark_of
 from app.web.workshop import StillWorkingError, Workshop
 
 WAIT_SECONDS = 1.5
-# Or a crowd that submits and then looks would keep a core busy with counting.
-_CROWD, _SECONDS_BEHIND = 1000, 5.0
+CROWD = 1000
+_SECONDS_BEHIND = 5.0
 _MOST_BEHIND = 60.0
 _LEDGERS_KEPT = 16
 
@@ -33,14 +34,18 @@ class Counter:
         budget: int,
         *,
         with_flagged: bool = True,
-        may_lag: bool = False,
+        lags_from: float = math.inf,
         wait: float = WAIT_SECONDS,
     ) -> Snapshot:
-        """Raises StillWorkingError if they take longer than `wait`."""
+        """Raises StillWorkingError if they take longer than `wait`.
+
+        With `lags_from` responses or more, they may be a few seconds old. Or a crowd that submits
+        and then looks would keep a core busy with counting.
+        """
         asked, ledger = time.monotonic(), self._ledger(Basis(prepared, program.version_id, budget))
         latest = ledger.latest.get(with_flagged)
         if latest and latest.program.revision == program.revision:
-            if may_lag and latest.mark[0] >= _CROWD and asked - latest.begun < _SECONDS_BEHIND:
+            if latest.mark[0] >= lags_from and asked - latest.begun < _SECONDS_BEHIND:
                 return latest
             with self._database.reading() as connection:
                 if mark_of(connection, program.id) == latest.mark:

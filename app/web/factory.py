@@ -21,7 +21,9 @@ from app.web.logs import log
 from app.web.planner import routes as planner
 from app.web.planner.guard import guard
 from app.web.planner.importer import Importer
+from app.web.public import live
 from app.web.public import routes as public
+from app.web.public.visit import PUBLIC
 from app.web.rendering import compile_templates
 from app.web.services import Services
 from app.web.slow_lane import watch_for_leaving
@@ -40,7 +42,7 @@ async def _sweep(services: Services) -> None:
 
 
 async def _before_any_route(request: Request) -> None:
-    """As one dependency, since each costs a re-solve more than its solving does."""
+    """As one dependency, since each has its price."""
     await guard(request)
     watch_for_leaving(request)
 
@@ -84,6 +86,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(SafetyHeaders)
     app.add_middleware(Traffic)
     errors.install(app)
+    # First, and without FastAPI's dependencies, which would take longer than its solve.
+    app.add_route(f"{PUBLIC}/package", live.package, ["GET"])
     assets.install(app)
     for router in public.router, api.router, health.router, metrics.router, planner.router:
         app.include_router(router)

@@ -2,8 +2,9 @@
 
 import copy
 import time
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import lru_cache, partial
+from typing import Any
 
 from app.analysis.achievements import most_possible
 from app.analysis.rule_costs import RuleCost
@@ -59,6 +60,8 @@ class LoadedVersion:
         self.formats = self.rule_words.formats
         self.listing = Listing(self.version.projects, prepared.costs, self.say)
         self.rule_notes = RuleNotes(prepared, self.rule_words)
+        self.layouts: dict[Hashable, Any] = {}
+        """For `public/live.py`."""
         self.stencil = stencils(language, self)
 
 

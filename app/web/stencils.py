@@ -11,7 +11,7 @@ from typing import Any
 from app.locales import Language
 from app.web.rendering import macros
 
-_HOLE = secrets.token_hex(16)  # No user's text can have it.
+HOLE = secrets.token_hex(16)  # No user's text can have it.
 _KEPT = 4096
 
 
@@ -20,7 +20,7 @@ def stencils(language: Language, loaded: Any) -> Callable[..., str]:
 
     @lru_cache(_KEPT)
     def stencil(macro: str, *arguments: Hashable) -> str:
-        html = getattr(macros("public/_rows.html", language), macro)(loaded, _HOLE, *arguments)
-        return str(html).replace("%", "%%").replace(_HOLE, "%s")
+        html = getattr(macros("public/_rows.html", language), macro)(loaded, HOLE, *arguments)
+        return str(html).replace("%", "%%").replace(HOLE, "%s")
 
     return stencil

@@ -7,6 +7,7 @@ import asyncio
 import logging
 import time
 from enum import Enum, auto
+from functools import cache
 from types import FunctionType
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -19,6 +20,7 @@ from app.web.logs import log
 # as CoDel does with packets (Nichols and Jacobson 2012).
 _SHORT_TURN, _LONG_TURN, _PATIENCE = 0.01, 0.25, 0.5
 _SLOW_SECONDS = 5.0
+_timer = cache(metrics.REQUESTS.labels)
 _RETRY_AFTER = (b"retry-after", b"2")
 _BUSY_JSON = b'{"detail": "The server is busy. Try again after Retry-After."}'
 _BUSY_PAGE = (
@@ -31,21 +33,25 @@ _BUSY_PAGE = (
 class Kind(Enum):
     RESOLVE = auto()
     PAGE = auto()
-    KEPT = auto()
-    """Submissions, their receipts, planners' work, files and checks."""
+    SUBMISSION = auto()
+    """With the review before it and the receipt after."""
+    OTHER = auto()
+    """Planners' work, files and checks."""
 
 
 # How many may be in or waiting for a thread at once.
-_MOST_AT_ONCE = {Kind.RESOLVE: 32, Kind.PAGE: 64}
+_MOST_AT_ONCE = {Kind.RESOLVE: 32, Kind.PAGE: 48}
+# With this many submissions under way, they get all of the worker's time.
+_BACKLOG = 12
 
 
 def kind_of(method: str, path: str) -> Kind:
     if not path.startswith(("/p/", "/api/")):
-        return Kind.KEPT
+        return Kind.OTHER
     if path.count("/") > 2 and path.endswith(("/package", "/tally", "/standing", "/solve")):
         return Kind.RESOLVE
     is_kept = method == "POST" or "/receipts/" in path or path.endswith(("/submit", "/thanks"))
-    return Kind.KEPT if is_kept else Kind.PAGE
+    return Kind.SUBMISSION if is_kept else Kind.PAGE
 
 
 class Turns:
@@ -79,8 +85,9 @@ class Traffic:
             return await self.app(scope, receive, send)
         started, status = time.perf_counter(), 500
         kind = kind_of(scope["method"], scope["path"])
-        if kind is not Kind.KEPT and (
+        if kind in _MOST_AT_ONCE and (
             self._at_once[kind] >= _MOST_AT_ONCE[kind]
+            or self._at_once[Kind.SUBMISSION] >= _BACKLOG
             or (kind is Kind.RESOLVE and not self._turns.has_room(started))
         ):
             return await _refuse(send, scope["path"].startswith("/api/") or kind is Kind.RESOLVE)
@@ -113,6 +120,6 @@ def _record(scope: Scope, status: int, seconds: float) -> None:
     if isinstance(endpoint, FunctionType):
         route = f"{endpoint.__module__.removeprefix('app.web.')}.{endpoint.__name__}"
     method = scope["method"] if scope["method"] in ("GET", "HEAD", "POST") else "other"
-    metrics.REQUESTS.labels(method, route, status).observe(seconds)
+    _timer(method, route, status).observe(seconds)
     level = logging.WARNING if status == 500 or seconds > _SLOW_SECONDS else logging.DEBUG
     log(level, "request", method=method, route=route, status=status, seconds=round(seconds, 4))

@@ -1,5 +1,6 @@
 """The planner's view of the results, the report, and the screen for a meeting."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated
@@ -15,6 +16,7 @@ from app.programs.choice import Choice, offered_budgets
 from app.programs.program import Phase
 from app.results.ledger import Snapshot
 from app.results.tables import TABLES
+from app.web.counting import CROWD
 from app.web.page_form import read_count, read_offered_budget
 from app.web.planner.desk import PROGRAM, Desk, DeskDep
 from app.web.planner.printed import language_for, printed
@@ -43,14 +45,14 @@ class Asked:
     def units(self) -> Decimal:
         return to_units(self.budget, self.desk.version.currency)
 
-    def snapshot(self, *, flipped: bool = False, may_lag: bool = False) -> Snapshot:
+    def snapshot(self, *, flipped: bool = False, lags_from: float = math.inf) -> Snapshot:
         desk, with_flagged = self.desk, self.with_flagged != flipped
         return desk.services.counter.results(
             desk.program,
             desk.loaded.prepared,
             self.budget,
             with_flagged=with_flagged,
-            may_lag=may_lag,
+            lags_from=lags_from,
         )
 
     def query(self, **changes: object) -> str:
@@ -143,7 +145,7 @@ def projector(asked: AskedDep, lang: str = "", show: str = "") -> Response:
     shows = show == "yes" if show else desk.results_are_public
     is_update = "hx-request" in request.headers
     try:
-        snapshot = asked.snapshot(may_lag=True)
+        snapshot = asked.snapshot(lags_from=CROWD)
     except StillWorkingError:
         if is_update:
             return Response(status_code=204)

@@ -1,7 +1,10 @@
 """What the participant's page shows of a package. Its size does not grow with the list."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import repeat
+from typing import NamedTuple, TypeAlias
+from urllib.parse import urlencode
 
 import numpy as np
 from markupsafe import Markup, escape
@@ -9,11 +12,17 @@ from markupsafe import Markup, escape
 from app.analysis.achievements import achievements
 from app.compiling import Mask
 from app.formats import fixed, number, percent
+from app.programs.choice import Choice
 from app.programs.prepared import Package
 from app.web.loaded import LoadedVersion
 from app.web.page_form import PageForm
+from app.web.public.draft import Draft
 from app.web.rules_view import Meter, meters
+from app.web.stencils import HOLE
 from app.web.window import Window, favouring, window
+
+Scored: TypeAlias = list[tuple[int, int]]
+"""Alternatives, each as its row and its group's position."""
 
 _SEGMENTS = 40
 _NAMES_IN_A_CHANGE = 3
@@ -51,18 +60,49 @@ class PackageView:
     unfunded: Window[str]
 
 
-def package_view(loaded: LoadedVersion, form: PageForm, project_link: str) -> PackageView | None:
-    """None when every slider is at zero. A project's id is added to `project_link`."""
-    if not any(form.choice.weights):
-        return None
-    package, prepared = loaded.package(form.choice), loaded.prepared
-    funded = before = package.funded
-    if form.previous is not None:
-        had_one = any(form.previous.weights)
-        before = loaded.package(form.previous).funded if had_one else np.zeros_like(funded)
-    view = _Viewer(loaded, package, funded != before, form, str(escape(project_link)))
+def packages(loaded: LoadedVersion, form: PageForm) -> tuple[Package, Mask | None]:
+    """The best one, and what was funded before the move, if there was one."""
+    package = loaded.package(form.choice)
+    if form.previous is None:
+        return package, None
+    had_one = any(form.previous.weights)
+    return package, loaded.package(form.previous).funded if had_one else np.zeros_like(
+        package.funded
+    )
+
+
+def package_context(draft: Draft, query: str, scored: Scored | None = None) -> dict[str, object]:
+    """With `scored`, the alternatives' scores are left as holes, and are listed in it."""
+    home, form = draft.visit.home, draft.form
+    search = f"&{urlencode({'search': form.search})}" if form.search else ""
+    view = None
+    if any(form.choice.weights):
+        view = _package_view(draft.visit.loaded, form, f"{home}/project?{query}", scored)
+    return {"view": view, "few_rows": FEW_ROWS, "address": f"{home}?{query}{search}"}
+
+
+def score_cells(loaded: LoadedVersion, choice: Choice, scored: Scored) -> Iterator[str]:
+    """For each alternative, its bar's width and its score."""
+    if not scored:
+        return
+    scores, language = loaded.prepared.scores(choice.weights), loaded.formats.language
+    groups = loaded.listing.groups
+    tops = {n: max(scores[groups[n].rows].tolist()) for n in {position for _, position in scored}}
+    for row, position in scored:
+        score = scores.item(row)
+        yield f"{100 * score / tops[position]:.1f}" if score > 0 else "0"
+        yield (fixed if 0.1 <= score < 100 else number)(score, 2, language)
+
+
+def _package_view(
+    loaded: LoadedVersion, form: PageForm, project_link: str, scored: Scored | None
+) -> PackageView:
+    (package, before), prepared = packages(loaded, form), loaded.prepared
+    funded = package.funded
+    changed = funded != (funded if before is None else before)
+    view = _Viewer(loaded, package, changed, form, str(escape(project_link)))
     found, change, shown_meters = loaded.listing.matching(form.search), None, None
-    if form.previous is not None:
+    if before is not None:
         change = Change(view.names(funded > before), view.names(funded < before))
     if prepared.version.rules:
         given = prepared, loaded.rule_words, loaded.say, funded, package.budget
@@ -75,7 +115,7 @@ def package_view(loaded: LoadedVersion, form: PageForm, project_link: str) -> Pa
         achievements=view.achievements(),
         meters=shown_meters,
         funded=view.funded_rows(found & funded),
-        groups=view.cards(found),
+        groups=view.cards(found, scored),
         unfunded=view.unfunded_rows(found > funded),
     )
 
@@ -148,26 +188,24 @@ class _Viewer:
         rows = self.loaded.listing.dearest_first(projects)
         return window(rows, self.changed, self.page("unfunded"), _PROJECT_SIZES, line)
 
-    def cards(self, projects: Mask) -> Window[str]:
-        listing, language = self.loaded.listing, self.loaded.formats.language
-        if not listing.groups:
-            return Window([], 0, None, 0)
-        scores, favoured = (
-            self.loaded.prepared.scores(self.form.choice.weights),
-            self.funded | self.changed,
-        )
+    def cards(self, projects: Mask, scored: Scored | None) -> Window[str]:
+        listing, favoured = self.loaded.listing, self.funded | self.changed
 
         def card(position: int) -> str:
-            group, lines = listing.groups[position], []
-            top = max(scores[group.rows].tolist())
-            for row in favouring(group.rows, favoured, FEW_ROWS):
-                score, name = scores.item(row), group.short_names[row]
-                width = f"{100 * score / top:.1f}" if score > 0 else "0"
-                shown = (fixed if 0.1 <= score < 100 else number)(score, 2, language)
-                line = self.stencil("alternative", row, name, self.funded.item(row))
-                lines.append(line % (self.link, width, shown))
+            group = listing.groups[position]
+            own = [(row, position) for row in favouring(group.rows, favoured, FEW_ROWS)]
+            if scored is None:
+                cells = score_cells(self.loaded, self.form.choice, own)
+            else:
+                cells = repeat(HOLE)
+                scored.extend(own)
+            lines = (
+                self.stencil("alternative", row, group.short_names[row], self.funded.item(row))
+                % (self.link, next(cells), next(cells))
+                for row, _ in own
+            )
             is_funded = self.funded_groups.item(position)
-            return self.stencil("card", position, is_funded, len(lines)) % "".join(lines)
+            return self.stencil("card", position, is_funded, len(own)) % "".join(lines)
 
         return window(
             listing.groups_with(projects).nonzero()[0],

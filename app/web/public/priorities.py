@@ -1,16 +1,13 @@
 """The sliders, and how they work."""
 
-from urllib.parse import urlencode
-
 from fastapi import APIRouter, Request, Response
 
 from app.programs.choice import offered_budgets, starting_choice
 from app.web.page_form import SEARCH_CHARACTERS, packed, read_count
 from app.web.public.draft import Draft, read_draft
 from app.web.public.method_view import method_view
-from app.web.public.package_view import FEW_ROWS, package_view
+from app.web.public.package_view import package_context
 from app.web.public.visit import open_visit
-from app.web.services import at_once_or_in_thread
 
 router = APIRouter()
 # Link checkers and chat previews ask with HEAD.
@@ -20,17 +17,6 @@ READ = ["GET", "HEAD"]
 @router.api_route("", methods=READ)
 def priorities(request: Request) -> Response:
     return priorities_page(read_draft(open_visit(request, starts_a_turn=True)))
-
-
-@router.get("/package")
-async def package(request: Request) -> Response:
-    """The parts of the page that a move changes. Nothing is written."""
-    return await at_once_or_in_thread(_package, request)
-
-
-def _package(request: Request) -> Response:
-    draft = read_draft(open_visit(request, as_loaded=True, recent=True), resuming=False)
-    return draft.fragment("live.html", _status(draft), **_package_context(draft))
 
 
 @router.get("/standing")
@@ -58,8 +44,8 @@ def priorities_page(draft: Draft, *, refused: bool = False) -> Response:
     start, total = starting_choice(version), sum(draft.choice.weights)
     return draft.page(
         "priorities.html",
-        _status(draft),
-        **_package_context(draft),
+        200 if draft.form.is_valid else 422,
+        **package_context(draft, draft.query),
         refused=refused,
         shares=[weight / (total or 1) for weight in draft.choice.weights],
         budgets=offered_budgets(version),
@@ -67,16 +53,3 @@ def priorities_page(draft: Draft, *, refused: bool = False) -> Response:
         start_link=draft.choosing(start).link(),
         search_characters=SEARCH_CHARACTERS,
     )
-
-
-def _package_context(draft: Draft) -> dict[str, object]:
-    search = f"&{urlencode({'search': draft.form.search})}" if draft.form.search else ""
-    return {
-        "view": package_view(draft.visit.loaded, draft.form, draft.link("/project")),
-        "few_rows": FEW_ROWS,
-        "address": draft.link() + search,
-    }
-
-
-def _status(draft: Draft) -> int:
-    return 200 if draft.form.is_valid else 422

@@ -11,6 +11,7 @@ from app.money import to_units
 from app.participation import responses
 from app.programs.choice import offered_budgets
 from app.scoring import rescale
+from app.web.counting import CROWD
 from app.web.public.draft import read_draft
 from app.web.public.priorities import READ
 from app.web.public.visit import Visit, open_visit, program_at
@@ -21,6 +22,7 @@ router = APIRouter()
 
 # A receipt must not be kept waiting. It then has only a link to the results.
 _RECEIPT_SECONDS = 0.3
+_FEW = 30
 
 
 class Others(NamedTuple):
@@ -43,7 +45,7 @@ def results(request: Request) -> Response:
     is_latest = latest.version_id == program.version_id
     asked = {} if is_latest else {"version": program.version_number}
     view = ResultsView(
-        visit.services.counter.results(program, loaded.prepared, budget, may_lag=True),
+        visit.services.counter.results(program, loaded.prepared, budget, lags_from=CROWD),
         loaded,
         visit.services.database,
         visit.link("/results", **asked, budget=to_units(budget, loaded.version.currency)),
@@ -67,7 +69,7 @@ def you_and_others(visit: Visit, response: responses.Response) -> Others | None:
     prepared, counter = visit.loaded.prepared, visit.services.counter
     try:
         snapshot = counter.results(
-            visit.stored, prepared, response.budget, may_lag=True, wait=_RECEIPT_SECONDS
+            visit.stored, prepared, response.budget, lags_from=_FEW, wait=_RECEIPT_SECONDS
         )
     except StillWorkingError:
         return None

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from app.programs import store
 from app.programs.program import Phase
 from app.web.languages import language_of
-from app.web.public import about, doors, game, pairs, priorities, project, results, submitting
+from app.web.public import about, doors, game, live, pairs, priorities, project, results, submitting
 from app.web.public.visit import PREVIEW, PUBLIC
 from app.web.rendering import render
 from app.web.services import ServicesDep
@@ -36,4 +36,5 @@ for _prefix in PUBLIC, PREVIEW:
     for _pages in priorities, game, project, pairs, submitting, results, about:
         router.include_router(_pages.router, prefix=_prefix)
 router.include_router(doors.router)
+router.get(f"{PREVIEW}/package")(live.package)
 router.get(f"{PREVIEW}/receipt")(submitting.previewed_receipt)

@@ -1,0 +1,62 @@
+"""The answer to a move. It is the one request that a crowd sends by the thousand.
+
+Every move is solved. But different weights often give the same package, so its layout is kept,
+with holes for what the weights themselves change: the links and the alternatives' scores.
+"""
+
+from itertools import chain
+from typing import NamedTuple
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from markupsafe import escape
+
+from app.web.public.draft import Draft, read_draft
+from app.web.public.package_view import Scored, package_context, packages, score_cells
+from app.web.public.visit import open_visit
+from app.web.services import at_once_or_in_thread
+from app.web.slow_lane import watch_for_leaving
+from app.web.stencils import HOLE
+
+_LAYOUTS_KEPT = 128
+_QUERY = HOLE[::-1]
+
+
+class Layout(NamedTuple):
+    parts: list[bytes]
+    """What lies between the holes for scores."""
+    scored: Scored
+    """One for each pair of holes."""
+
+
+async def package(request: Request) -> Response:
+    """The parts of the page that a move changes. Nothing is written."""
+    watch_for_leaving(request)
+    return await at_once_or_in_thread(_package, request)
+
+
+def _package(request: Request) -> Response:
+    draft = read_draft(open_visit(request, as_loaded=True, recent=True), resuming=False)
+    loaded, form = draft.visit.loaded, draft.form
+    if not form.is_valid:
+        return draft.fragment("live.html", 422, **package_context(draft, draft.query))
+    best, before = packages(loaded, form)
+    key = (
+        *(draft.visit.home, form.search, form.opened, form.page),
+        *(best.budget, best.funded.tobytes(), before is not None and before.tobytes()),
+        best.status == "optimal" or (best.score, best.bound),
+    )
+    layouts = loaded.layouts
+    layout: Layout = layouts.get(key) or _laid_out(draft)
+    if len(layouts) >= _LAYOUTS_KEPT:
+        layouts.clear()
+    layouts[key] = layout
+    cells = [*map(str.encode, score_cells(loaded, form.choice, layout.scored)), b""]
+    html = b"".join(chain.from_iterable(zip(layout.parts, cells, strict=True)))
+    return HTMLResponse(html.replace(_QUERY.encode(), escape(draft.query).encode()))
+
+
+def _laid_out(draft: Draft) -> Layout:
+    scored: Scored = []
+    html = draft.fragment("live.html", **package_context(draft, _QUERY, scored)).body
+    return Layout(bytes(html).split(HOLE.encode()), scored)
