@@ -2,6 +2,7 @@
 
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import UTC, datetime
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.blocking import may_block
 from app.errors import InputError
@@ -28,6 +30,7 @@ metadata = sa.MetaData(
 
 # Advisory locks: any numbers that no other user of the database takes, for each schema.
 _MIGRATING, _IN_USE = (f"{0x5745_4947 + n}, hashtext(current_schema())" for n in (0, 1))
+_IDLE_SECONDS = 1.0
 # A server that has vanished is noticed within about ten seconds, and not a quarter of an hour.
 _POSTGRES_OPTIONS = {
     "connect_timeout": 5,
@@ -80,11 +83,12 @@ class Database:
             pool_size=connections,
             max_overflow=0,
             pool_timeout=5,
-            pool_pre_ping=not self.is_sqlite,
             connect_args={name: v for name, v in options.items() if name not in address.query},
         )
         configure = _configure_sqlite if self.is_sqlite else _configure_postgres
         sa.event.listen(self._engine, "connect", configure)
+        if not self.is_sqlite:
+            sa.event.listen(self._engine, "checkout", _ping_if_idle)
         # On PostgreSQL each statement sees the latest anyway, so reading needs no transaction.
         self._reader = (
             self._engine
@@ -202,6 +206,18 @@ def _configure_postgres(connection: Any, _record: object) -> None:
         " WHERE current_setting('synchronous_commit') = 'off'"
     )
     connection.commit()
+
+
+def _ping_if_idle(connection: Any, record: ConnectionPoolEntry, _proxy: object) -> None:
+    """So that a restart of the server during a quiet spell fails nobody's request."""
+    now = time.monotonic()
+    idle, record.info["used"] = now - record.info.get("used", now), now
+    if idle > _IDLE_SECONDS:
+        try:
+            connection.execute("")
+            connection.rollback()
+        except connection.OperationalError as error:
+            raise sa.exc.InvalidatePoolError from error
 
 
 def _begin_altering_sqlite(connection: sa.Connection, alone: bool) -> bool:

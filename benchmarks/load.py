@@ -1,7 +1,7 @@
 """Launch day on loopback: throughput, a crowd, ten times that crowd, and the page's weight.
 
 The first argument is the address of an empty PostgreSQL database. The server, the database and
-this script share the machine's cores. It takes about four minutes.
+this script share the machine's cores. It takes about six minutes.
 """
 
 import asyncio
@@ -41,7 +41,7 @@ from tests.servers import running
 
 PAGE = "/p/puget-sound"
 ROUNDS, ROUND_SECONDS, CONNECTIONS = 10, 1.0, 4
-CROWD, SECONDS = 500, 60
+CROWD, SECONDS = 500, 120
 Records = dict[str, list[tuple[int, float]]]
 
 
@@ -134,8 +134,8 @@ async def crowd(port: int, pid: int, size: int) -> tuple[Records, list[float]]:
     people = asyncio.gather(*(take_part(b, Sliders(version), start, records) for b in browsers))
     while not (await asyncio.wait([people], timeout=5))[0]:
         memory.append(sum(megabytes(worker, "VmRSS") for worker in workers))
-        if time.perf_counter() > start + 3 * SECONDS:
-            raise TimeoutError("The crowd did not finish in three times its time.")
+        if time.perf_counter() > start + 1.5 * SECONDS:
+            raise TimeoutError("The crowd did not finish in time.")
     people.result()
     for browser in browsers:
         browser.transport.close()
@@ -163,7 +163,7 @@ async def crowds(port: int, pid: int, database: Database, targets: Targets) -> N
             median, slow[kind] = np.percentile(times, [50, 95])
             errors += failed + len(own) * ("shed" in kind and size == CROWD)
             print_row(kind, f"{len(own):,}", duration(median), duration(slow[kind]), failed)
-        print(f"\nWorkers' memory, MB: {', '.join(f'{mb:.0f}' for mb in memory[1::2])}")
+        print(f"\nWorkers' memory, MB: {', '.join(f'{mb:.0f}' for mb in memory[3::4])}")
         targets.at_most(f"{size:,}: errors", errors, 0)
         targets.at_least(f"{size:,}: submissions stored", stored() - before, size)
         if size == CROWD:

@@ -5,7 +5,7 @@ The count is in the database, so it holds across workers. Callers own the transa
 
 import secrets
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -30,6 +30,16 @@ MOST = 2000
 BURST = 20
 
 
+_RECENT = (
+    arrivals.c.program_id == sa.bindparam("program"),
+    arrivals.c.place == sa.bindparam("where"),
+    arrivals.c.at > sa.bindparam("since"),
+)
+_LOCK = sa.text("SELECT pg_advisory_xact_lock(:program, :number)")
+_INSERT = arrivals.insert().inline()
+_COUNTS = sa.select(sa.func.count(), sa.func.count(arrivals.c.receipt)).where(*_RECENT)
+
+
 class FloodError(Exception):
     pass
 
@@ -47,22 +57,16 @@ class Burst(NamedTuple):
 def record(connection: sa.Connection, program_id: int, address: str, receipt: str | None) -> None:
     """Raises FloodError past the limit. With a receipt, its response may be flagged."""
     now, place = datetime.now(UTC), place_of(f"{program_id}", address, digits=4)
+    own = {"program": program_id, "where": place, "since": now - WINDOW}
     if connection.dialect.name == "postgresql":  # One at a time, or a burst would get two labels.
-        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(program_id, int(place, 16))))
-    recent = (
-        arrivals.c.program_id == program_id,
-        arrivals.c.place == place,
-        arrivals.c.at > now - WINDOW,
-    )
-    connection.execute(
-        arrivals.insert().values(program_id=program_id, place=place, at=now, receipt=receipt)
-    )
-    counts = sa.select(sa.func.count(), sa.func.count(arrivals.c.receipt)).where(*recent)
-    submissions, new = connection.execute(counts).one()
+        connection.execute(_LOCK, {"program": program_id, "number": int(place, 16)})
+    row = {"program_id": program_id, "place": place, "at": now, "receipt": receipt}
+    connection.execute(_INSERT, row)
+    submissions, new = connection.execute(_COUNTS, own).one()
     if submissions > MOST:
         raise FloodError
     if receipt and new >= BURST:
-        _flag(connection, sa.select(arrivals.c.receipt).where(*recent))
+        _flag(connection, own)
 
 
 def has_expired(connection: sa.Connection) -> bool:
@@ -93,16 +97,16 @@ def bursts(connection: sa.Connection, program_id: int) -> list[Burst]:
     return sorted(map(Burst._make, connection.execute(query)), reverse=True)
 
 
-def _flag(connection: sa.Connection, receipts: sa.Select[str | None]) -> None:
+def _flag(connection: sa.Connection, own: dict[str, Any]) -> None:
     """A burst's label is random, so that it outlasts the arrivals without naming their place."""
-    among = responses.c.receipt.in_(receipts)
-    label = connection.scalar(sa.select(sa.func.min(responses.c.burst)).where(among))
+    among = responses.c.receipt.in_(sa.select(arrivals.c.receipt).where(*_RECENT))
+    label = connection.scalar(sa.select(sa.func.min(responses.c.burst)).where(among), own)
     # A response that is being replaced waits for our lock, so we must not wait for its row.
     unflagged = sa.select(responses.c.id).where(among, responses.c.burst.is_(None))
     update = responses.update().where(
         responses.c.id.in_(unflagged.with_for_update(skip_locked=True))
     )
-    connection.execute(update.values(burst=label or secrets.token_hex(4), **NEXT_EDITION))
+    connection.execute(update.values(burst=label or secrets.token_hex(4), **NEXT_EDITION), own)
 
 
 def _expired() -> sa.ColumnElement[bool]:

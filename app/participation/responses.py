@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import MISSING, dataclass, fields
 from datetime import UTC, datetime
 from enum import StrEnum
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -124,6 +125,12 @@ class Response:
 
 
 COLUMNS = [responses.c[field.name] for field in fields(Response)]
+_FIND_BY = {
+    name: sa.select(*COLUMNS).where(
+        responses.c.program_id == sa.bindparam("program"), responses.c[name] == sa.bindparam("key")
+    )
+    for name in ("id", "token_hash", "receipt")
+}
 _SUBMITTED = [field.name for field in fields(Response) if field.default is MISSING]
 
 
@@ -175,45 +182,46 @@ def save_response(
 
     A voided one stays voided. A changed comment is private again, until a planner has read it.
     """
-    answer = submitted_fields(response) | (about._asdict() if about else {})
-    kept = "receipt", "submissions", "channel", *(() if about else About._fields)
-    first = {name: answer.pop(name) for name in kept}
-    is_sqlite = connection.dialect.name == "sqlite"
-    insert = (sqlite.insert(responses) if is_sqlite else postgresql.insert(responses)).values(
-        program_id=program.id,
-        token_hash=_hash(program, token),
-        created_at=response.submitted_at,
-        **first,
-        **answer,
+    values = {name: getattr(response, name) for name in _SUBMITTED} | (
+        about._asdict() if about else {}
     )
-    changes = {name: insert.excluded[name] for name in answer} | NEXT_EDITION
-    changes["submissions"] = responses.c.submissions + 1
-    if about:
+    values |= {"program_id": program.id, "token_hash": _hash(program, token)}
+    upsert = _upsert(connection.dialect.name, about is not None)
+    return Response(
+        *connection.execute(upsert, values | {"created_at": response.submitted_at}).one()
+    )
+
+
+@cache
+def _upsert(dialect: str, with_about: bool) -> sa.Executable:
+    """One statement, so that simultaneous submissions cannot both insert. Like the other
+    statements of a submission it is built once, since that takes longer than running it.
+    """
+    insert = sqlite.insert(responses) if dialect == "sqlite" else postgresql.insert(responses)
+    kept = "receipt", "submissions", "channel", *(() if with_about else About._fields)
+    changes: dict[str, sa.ColumnElement[Any]] = {
+        n: insert.excluded[n] for n in _SUBMITTED if n not in kept
+    }
+    changes |= NEXT_EDITION | {"submissions": responses.c.submissions + 1}
+    if with_about:
         is_same = responses.c.comment == insert.excluded.comment
         changes["comment_state"] = sa.case(
             (is_same, responses.c.comment_state), else_=insert.excluded.comment_state
         )
-    # One statement, so that simultaneous submissions cannot both insert.
     upsert = insert.on_conflict_do_update(index_elements=["program_id", "token_hash"], set_=changes)
-    return Response(*connection.execute(upsert.returning(*COLUMNS)).one())
-
-
-def submitted_fields(response: Response) -> dict[str, object]:
-    return {name: getattr(response, name) for name in _SUBMITTED}
+    return upsert.returning(*COLUMNS)
 
 
 def find_by_token(connection: sa.Connection, program: Program, token: str) -> Response | None:
-    return _find(connection, program, responses.c.token_hash == _hash(program, token))
+    return _find(connection, program, "token_hash", _hash(program, token))
 
 
 def find_by_receipt(connection: sa.Connection, program: Program, receipt: str) -> Response | None:
-    if not _RECEIPT.fullmatch(receipt):
-        return None
-    return _find(connection, program, responses.c.receipt == receipt)
+    return _find(connection, program, "receipt", receipt) if _RECEIPT.fullmatch(receipt) else None
 
 
 def find_by_id(connection: sa.Connection, program: Program, number: int) -> Response | None:
-    return _find(connection, program, responses.c.id == number)
+    return _find(connection, program, "id", number)
 
 
 def counts_by_version(connection: sa.Connection, program: Program) -> defaultdict[int, Count]:
@@ -246,11 +254,8 @@ def _counts(
     return defaultdict(Count, {key: Count(*counts) for key, *counts in rows})
 
 
-def _find(
-    connection: sa.Connection, program: Program, condition: sa.ColumnElement[bool]
-) -> Response | None:
-    query = sa.select(*COLUMNS).where(responses.c.program_id == program.id, condition)
-    row = connection.execute(query).first()
+def _find(connection: sa.Connection, program: Program, by: str, key: object) -> Response | None:
+    row = connection.execute(_FIND_BY[by], {"program": program.id, "key": key}).first()
     return None if row is None else Response(*row)
 
 

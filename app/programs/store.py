@@ -78,6 +78,12 @@ _NEWEST_FIRST = _ANY_VERSION.order_by(versions.c.number.desc()).limit(1)
 _BY_SLUG = _NEWEST_FIRST.where(programs.c.slug == sa.bindparam("key"))
 _BY_ID = _NEWEST_FIRST.where(programs.c.id == sa.bindparam("key"))
 
+_HELD = (
+    sa.select(*programs.c[(*_DETAILS,)])
+    .filter_by(id=sa.bindparam("key"))
+    .with_for_update(read=True)
+)
+
 
 class OvertakenError(Exception):
     """The program was changed or deleted after it was read."""
@@ -117,8 +123,7 @@ def all_programs(connection: sa.Connection) -> list[Program]:
 
 def hold_details(connection: sa.Connection, program_id: int) -> Details | None:
     """The program's details, which then stay as they are until the transaction ends."""
-    query = sa.select(*programs.c[(*_DETAILS,)]).where(programs.c.id == program_id)
-    row = connection.execute(query.with_for_update(read=True)).mappings().first()
+    row = connection.execute(_HELD, {"key": program_id}).mappings().first()
     return None if row is None else Details(**row)
 
 

@@ -72,7 +72,7 @@ class Services:
         return program
 
     def recently_published(self, slug: str, version_number: int | None = None) -> Program:
-        """For a re-solve, which stores nothing: as it was within a second or two, or else as it
+        """As it was within a second or two, or else as it
         was when the database last answered.
         """
         key, now, recent = (slug, version_number), time.monotonic(), self._recent

@@ -15,6 +15,7 @@ import httpx2
 import pytest
 from fastapi.testclient import TestClient
 
+from app import db
 from app.db import Database
 from app.demo import add_demo
 from app.settings import Settings
@@ -108,6 +109,9 @@ def test_while_postgres_is_down_nothing_is_lost_and_it_recovers(postgres_url, mo
             assert client.get("/healthz").status_code == 503
             relay.mend()
             assert client.get("/healthz").status_code == 200
+            monkeypatch.setattr(db, "_IDLE_SECONDS", 0)
+            relay.cut()  # A restart while nobody is asking.
+            relay.mend()
             check_saved_once(database, page)
 
 

@@ -62,7 +62,7 @@ async def submit(
 
 def _submit(request: Request, fields: dict[str, str]) -> Response:
     """From the sliders or from the review. What a form does not mention stays as it was."""
-    visit = open_visit(request, fields, as_loaded=True)
+    visit = open_visit(request, fields, as_loaded=True, recent=True)  # `accept` looks again.
     draft = read_draft(visit)
     if not any(name.startswith("w.") for name in fields):
         raise HTTPException(422, "The form had no priorities. Open the program's page again.")
@@ -105,12 +105,16 @@ def thanks(request: Request) -> Response:
 @router.api_route("/receipts/{code}", methods=READ)
 def receipt(code: str, request: Request) -> Response:
     visit = open_visit(request)
-    with visit.services.database.reading() as connection:
-        response = find_by_receipt(connection, visit.stored, code.upper())
-        if response is None:
-            raise HTTPException(404, "No response has this receipt. Check the link.")
-        as_seen = store.at_version(connection, response.version_id)
-    own, outdated = visit.response == response, as_seen.version_id != visit.stored.version_id
+    response, as_seen = visit.response, visit.stored
+    own = response is not None and response.receipt == code.upper()
+    if not own:
+        with visit.services.database.reading() as connection:
+            response = find_by_receipt(connection, visit.stored, code.upper())
+    if response is None:
+        raise HTTPException(404, "No response has this receipt. Check the link.")
+    if outdated := response.version_id != as_seen.version_id:
+        with visit.services.database.reading() as connection:
+            as_seen = store.at_version(connection, response.version_id)
     then = replace(visit, stored=as_seen)
     then.loaded = visit.services.load(as_seen, visit.language)  # Even if it is to open again later.
     return _receipt_page(then, response, own=own, outdated=outdated)
