@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from app import limits
 from app.errors import InputError, excerpt
 from app.numerals import is_number
 from app.sheets.grid import Cell, Grid, Row, add_row
@@ -45,6 +46,8 @@ _MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml|head|meta)\b", re.IGNORECA
 _LINE = re.compile(r".*\n|.+")
 _SAMPLE_ROWS = 200
 _SHARED_TEXTS = 20_000
+_MOST_LINES = 2_100_000
+"""A spreadsheet may save all of its 1,048,576 rows, and some programs double each line break."""
 FORMULA_START = re.compile(r"'*[=+\-@]")
 """Text that a spreadsheet would run. In a CSV file it has one more apostrophe before it."""
 
@@ -56,6 +59,12 @@ def read_delimited(content: bytes, code_page: str | None) -> Grid:
         raise InputError(
             "This is a web page or XML, whatever its name says. Open it in your spreadsheet"
             " program, and save it as xlsx or CSV."
+        )
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(
+            "The file has more than %(most)s lines. Remove the empty ones, or split it into"
+            " smaller lists.",
+            most=f"{_MOST_LINES:,}",
         )
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]
@@ -129,7 +138,8 @@ def _rows(text: str, delimiter: str) -> list[Row]:
     number, usual = 0, dict[Cell, Cell]()
     try:
         for number, record in enumerate(_records(text, delimiter, strict=True), 1):
-            cells = _cells(record)
+            if not (cells := _cells(record)):
+                continue
             # Districts, types and ratings recur, and need only one copy each.
             shared = usual.setdefault if len(usual) < _SHARED_TEXTS else usual.get
             add_row(rows, number, list(map(shared, cells, cells)))
@@ -144,7 +154,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
     try:
         rest = itertools.islice(_records(text, delimiter, strict=False), number, None)
         for later, record in enumerate(rest, number + 1):
-            if any("\n" in cell for cell in record):
+            if "\n" in "".join(record):
                 raise refusal
             add_row(rows, later, _cells(record))
     except csv.Error:
@@ -153,8 +163,14 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 
 
 def _cells(record: list[str]) -> list[Cell]:
-    cells = map(str.strip, record)
+    """An empty row has no cells. Those past the limit on columns come as one."""
     joined = "".join(record)
+    if not joined or joined.isspace():
+        return []
+    if len(record) > limits.COLUMNS:
+        kept = record[: limits.COLUMNS]
+        record = [*kept, joined[sum(map(len, kept)) :]]
+    cells = map(str.strip, record)
     return [*map(_unguarded, cells)] if "'" in joined or "=" in joined else [*cells]
 
 

@@ -1,5 +1,6 @@
 """Reads a table's rows as projects, and finds every problem at once."""
 
+import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from app import limits
-from app.errors import excerpt
+from app.errors import InputError, excerpt
 from app.money import check_total, to_minor, to_units, written
 from app.numerals import is_money
 from app.programs.checks import Caution
@@ -68,6 +69,21 @@ def read_projects(
 ) -> ProjectList:
     """`marks` comes from `questions.settle`, which must have left no question open."""
     return _Reader(table, uses, marks, currency).read()
+
+
+def _check_repeated_headers(attributes: Mapping[str, list[str]]) -> None:
+    """Each project is stored with its attributes' headers, so a small file can make a vast list."""
+    sizes = {
+        header: len(json.dumps(header)) * (len(texts) - texts.count(""))
+        for header, texts in attributes.items()
+    }
+    if sum(sizes.values()) > limits.UNPACKED_BYTES:
+        raise InputError(
+            "The attributes’ headers come to more than %(most)s MB once each project has its own"
+            " copy. Shorten headers such as “%(header)s”, or ignore their columns.",
+            most=limits.UNPACKED_BYTES // 10**6,
+            header=excerpt(max(sizes, key=sizes.__getitem__)),
+        )
 
 
 class _Reader:
@@ -172,6 +188,7 @@ class _Reader:
             for use in self.uses
             if use.role is Role.ATTRIBUTE
         }
+        _check_repeated_headers(attributes)
         costs, descriptions = self._minor_costs(), self._texts(Role.DESCRIPTION)
         links = facts.read_links(self._texts(Role.LINK), self._caution)
         latitudes = facts.read_degrees(self._texts(Role.LATITUDE), "latitude", 90, self._caution)

@@ -13,7 +13,6 @@ from app.sheets.grid import Cell
 _TO_ONES = bytes.maketrans(b"023456789\x01", b"1111111110")
 _LEADING_ZERO = re.compile(rb"0(?<![0-9.,']0)")  # "0,500" is a half, where "1,500" may not be.
 _NOT_DIGITS = bytes(set(range(1, 256)) - set(b"0123456789"))
-_IRREGULAR = re.compile(r"\d\.?[eE][-+]?\d")
 
 
 def shapes_of(cells: Sequence[Cell]) -> list[str]:
@@ -33,10 +32,11 @@ def template(shape: str, value: str | None) -> tuple[str, str] | None:
     None unless it has at most 15 plain digits, which need no rounding, and no exponent.
     """
     digits = [char for char in shape if char.isdecimal()]
-    is_plain = 0 < len(digits) <= 15 and set(digits) <= {"0", "1"} and not _IRREGULAR.search(shape)
-    if value is None or not is_plain:
+    if value is None or not (0 < len(digits) <= 15 and set(digits) <= {"0", "1"}):
         return None
-    sign, _, exponent = Decimal(value).as_tuple()
+    sign, significant, exponent = Decimal(value).as_tuple()
+    if int("".join(digits)) != int("".join(map(str, significant))):
+        return None  # Some of its digits are an exponent, however that is written.
     return "-" * sign, f"e{exponent}" if exponent else ""
 
 

@@ -15,7 +15,7 @@ from typing import IO, Any
 from app import limits
 from app.errors import InputError, excerpt
 from app.sheets.delimited import not_a_spreadsheet
-from app.sheets.grid import Cell, Grid, Row, add_row
+from app.sheets.grid import Cell, Grid, Row, add_row, text_of
 from app.text import cleaned
 
 ZIP = b"PK\x03\x04"
@@ -23,6 +23,8 @@ COMPOUND = b"\xd0\xcf\x11\xe0"
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 _SECONDS = 60
+_MERGED_CELL_BYTES = 200
+"""About what it takes to remember one, apart from its text."""
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -121,14 +123,23 @@ def _fill_merged(
 ) -> Iterator[tuple[int, int]]:
     """Repeat a cell in the rows that it is merged down over, and yield where."""
     position_of = {row.number: position for position, row in enumerate(rows)}
+    room = limits.UNPACKED_BYTES
     for (top, column), (bottom, _) in ranges:
         first = position_of.get(top + 1)
         if first is None or column >= len(rows[first].cells):
             continue
+        if (cell := rows[first].cells[column]) == "":
+            continue
+        size = _MERGED_CELL_BYTES + len(text_of(cell))
         for position in range(first + 1, len(rows)):
             number, cells = rows[position]
             if number > bottom + 1 or cells[column] != "":
                 break
-            repeated = (*cells[:column], rows[first].cells[column], *cells[column + 1 :])
-            rows[position] = Row(number, repeated)
+            if (room := room - size) < 0:
+                raise InputError(
+                    "The sheet’s merged cells come to more than %(most)s MB once each row has its"
+                    " own copy. Unmerge them, or remove their columns.",
+                    most=limits.UNPACKED_BYTES // 10**6,
+                )
+            rows[position] = Row(number, (*cells[:column], cell, *cells[column + 1 :]))
             yield number, column

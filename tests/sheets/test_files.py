@@ -175,6 +175,11 @@ def wide(columns):
     return "Cost," + ",".join(f"c{n}" for n in range(columns - 1)) + "\n1" + ",1" * (columns - 1)
 
 
+def merged_down(text, count):
+    rows = [["Cost", "Jobs", "Group"], *[[1, 1]] * count]
+    return xlsx(lambda sheet: sheet.merge_range(1, 2, count, 2, text), List=rows)
+
+
 REFUSED = {
     "empty": (lambda: "", "no projects"),
     "headers only": (lambda: "Cost,Jobs\n", "no projects"),
@@ -196,6 +201,13 @@ REFUSED = {
     "criteria": (lambda: wide(limits.CRITERIA + 2), "There are 51 criteria"),
     "long": (lambda: "Cost,Jobs\n" + "1,1\n" * (limits.PROJECTS + 1), "more than 50,000 projects"),
     "very long": (lambda: "Cost,Jobs\n" + "1,1\n" * 10**6, "more than 50,000 projects"),
+    "empty lines": (lambda: "Cost,Jobs\n1,1" + "\n" * 2_100_001, "more than 2,100,000 lines"),
+    "far cell": (lambda: "Cost,Jobs\n1,1" + "," * 10**5 + "x", "more than 300 columns, in row 2"),
+    "long header": (
+        lambda: f"Cost,Jobs,{'é' * 50_000} [attribute]\n" + "1,1,x\n" * 700,
+        "Shorten headers such as “ééé",
+    ),
+    "merged far down": (lambda: merged_down("x" * 30_000, 7_000), "Unmerge them"),
     "large": (lambda: " " * (limits.FILE_BYTES + 1), "larger than 20 MB"),
     "dear": (lambda: "Cost,Jobs\n1e15,1\n0.01,1\n", "add up to more than"),
 }
@@ -206,6 +218,17 @@ def test_a_file_that_cannot_be_used_says_why(case):
     make, message = REFUSED[case]
     with pytest.raises(InputError, match=message):
         read(make())
+
+
+def test_empty_rows_and_cells_do_not_count_against_the_limits():
+    empty = ", " * 2 * limits.COLUMNS
+    listed = read(f"Name,Cost,Jobs{empty}\n\n{empty}\n \nBridge,1,2{empty}\n")
+    assert (lines(listed), listed.row_numbers) == ([("Bridge", 100, 2)], [5])
+
+
+def test_an_empty_merged_cell_is_not_repeated():
+    assert table_of(merged_down("", 3)).grid.merged == set()
+    assert table_of(merged_down("East", 3)).grid.merged == {(3, 2), (4, 2)}
 
 
 def test_a_file_at_the_limits_is_read():

@@ -249,3 +249,9 @@ def test_typed_amounts():
     for text in "500.000", "5%", "-1":
         with pytest.raises(InputError, match="Write it like"):
             read_amount(text, "USD")
+
+
+@pytest.mark.parametrize("cell", ["2e5", "2\uff455", "2e\uff0b5", "2,-e5"])
+def test_an_exponent_is_not_taken_for_more_digits(cell):
+    assert impacts(cell, "3") == [200_000, 3]
+    assert column(cell, "3", of="Cost").projects[0].cost == 20_000_000
