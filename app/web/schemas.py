@@ -4,7 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from app import limits
 from app.programs.prepared import PackageObject
@@ -13,16 +13,32 @@ from app.programs.taking_part import Access, Question
 from app.scoring import Direction, Normalization
 
 Amount = int | float
+Budget = Annotated[
+    Decimal,
+    WithJsonSchema(
+        {"type": ["number", "string"], "minimum": 0, "pattern": r"^[0-9]+(\.[0-9]+)?$"},
+    ),
+]
+"""As text, it keeps cents that a float would lose."""
+# For the document only. `checked_choice` refuses the rest, in words that name the criterion.
+_Weight = Annotated[float, Field(strict=True, json_schema_extra={"minimum": 0})]
+
+
+class Refusal(BaseModel):
+    """The body of every error but a 422."""
+
+    detail: str
 
 
 class SolveRequest(BaseModel):
     # A misspelt "budget" must not quietly become the starting one.
     model_config = ConfigDict(extra="forbid")
 
-    weights: dict[str, Annotated[float, Field(strict=True)]] = Field(
-        description="By criterion key: zero or more, and not all zero. One left out weighs 0."
+    weights: dict[str, _Weight] = Field(
+        description="By criterion key: zero or more, and not all zero. One left out weighs 0.",
+        json_schema_extra={"minProperties": 1},
     )
-    budget: Decimal | None = Field(
+    budget: Budget | None = Field(
         default=None, description="One of the program's budgets. By default, its starting one."
     )
 
@@ -37,7 +53,9 @@ class ResponseRequest(SolveRequest):
         default=None, max_length=limits.PROJECTS, description="Ids of a hand-built package."
     )
     code: str = Field(default="", description="A single-use code, if the program asks for one.")
-    comment: str = ""
+    comment: str = Field(
+        default="", description=f"At most {limits.TEXT_CHARACTERS:,} characters, once trimmed."
+    )
     answers: dict[str, str] = Field(
         default={}, description="One of its options, by question key. Leave one out to not say."
     )
