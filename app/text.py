@@ -1,11 +1,16 @@
 """Users' text, in one form wherever it comes from."""
 
+import itertools
 import re
 import unicodedata
 
 # Control characters, but for tabs and line breaks, and the invisible ones that pasting brings.
 _UNSEEN = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _NOT_ASCII = re.compile("[^\0-\x7f]")
+# Combining marks are no word characters, but for two that become marks when decomposed.
+_MAY_BE_MARKS = re.compile(r"[\W\uff9e\uff9f]{31,}")
+_MOST_MARKS = 30
+"""On one letter, as in Unicode's stream-safe format. Normalizing them takes quadratic time."""
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -16,7 +21,22 @@ def cleaned(text: str) -> str:
     text = _UNSEEN.sub("", text).replace("\r\n", "\n")
     for line_break in "\r\v\f":
         text = text.replace(line_break, "\n")
-    return unicodedata.normalize("NFC", text)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _MAY_BE_MARKS.sub(_with_fewer_marks, text))
+
+
+def _with_fewer_marks(found: re.Match[str]) -> str:
+    if found[0].isascii():
+        return found[0]
+    return "".join(
+        "".join(itertools.islice(run, _MOST_MARKS if are_marks else None))
+        for are_marks, run in itertools.groupby(found[0], _is_mark)
+    )
+
+
+def _is_mark(char: str) -> bool:
+    return unicodedata.combining(unicodedata.normalize("NFKD", char)[0]) > 0
 
 
 def one_line(text: str) -> str:

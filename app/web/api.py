@@ -2,10 +2,11 @@
 
 from dataclasses import asdict
 from datetime import UTC, datetime
-from decimal import Decimal
+from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
+from app import limits
 from app.money import to_json
 from app.participation.intake import Sender, checked_about
 from app.participation.responses import Channel
@@ -20,12 +21,22 @@ from app.web.services import Services, ServicesDep, address_of, at_once_or_in_th
 
 _WAIT_SECONDS = 10
 
+
+def _refusal(description: str) -> dict[str, Any]:
+    return {"model": schemas.Refusal, "description": description}
+
+
+_BODY_REFUSALS: dict[int | str, dict[str, Any]] = {
+    400: _refusal("The body is not UTF-8, or is too deeply nested to read."),
+    413: {"description": f"The body is over {limits.REQUEST_BYTES:,} bytes."},
+}
+
 router = APIRouter(
     prefix="/api/v1/programs/{slug}",
     responses={
-        403: {"description": "Not open yet, or closed to responses."},
-        404: {"description": "No such program."},
-        503: {"description": "Busy, or no database. Nothing was saved. See Retry-After."},
+        403: _refusal("Not open yet, or closed to responses."),
+        404: _refusal("No such program."),
+        503: _refusal("Busy, or no database. Nothing was saved. Try again after Retry-After."),
     },
 )
 
@@ -37,7 +48,7 @@ def read_program(slug: str, services: ServicesDep) -> schemas.ProgramObject:
     return _program_object(program, loaded.version)
 
 
-@router.post("/solve")
+@router.post("/solve", responses=_BODY_REFUSALS)
 async def solve(slug: str, body: schemas.SolveRequest, services: ServicesDep) -> PackageObject:
     """The best package for these weights. Nothing is stored."""
     return await at_once_or_in_thread(_solve, slug, body, services)
@@ -54,7 +65,9 @@ def _solve(slug: str, body: schemas.SolveRequest, services: Services) -> Package
     status_code=201,
     responses={
         200: {"model": schemas.Receipt, "description": "Replaced the token's response."},
-        429: {"description": "Too many from this network. Try again after Retry-After."},
+        **_BODY_REFUSALS,
+        409: _refusal("Another request changed the same thing at that moment. Send it again."),
+        429: _refusal("Too many from this network. Try again after Retry-After."),
     },
 )
 async def submit(
@@ -95,8 +108,10 @@ def _submit(
     return receipt, response.replaced
 
 
-@router.get("/results", responses={403: {"description": "The results are not public now."}})
-def results(slug: str, services: ServicesDep, budget: Decimal | None = None) -> ResultsObject:
+@router.get("/results", responses={403: _refusal("The results are not public now.")})
+def results(
+    slug: str, services: ServicesDep, budget: schemas.Budget | None = None
+) -> ResultsObject:
     """What the public said, for the latest version and one of its budgets.
 
     While long work goes on, it answers 503 with Retry-After. Each request takes the work further.

@@ -24,7 +24,7 @@ from app.web.rules_view import RuleNotes
 from app.web.slow_lane import SlowLane
 from app.web.stencils import stencils
 
-_PACKAGES_KEPT = 256
+_PACKAGES_KEPT, _PACKAGE_BYTES = 4096, 10**7
 _QUICK_SECONDS = 0.1
 _PROJECTS_AT_ONCE = 5000
 
@@ -37,8 +37,9 @@ class LoadedVersion:
     ) -> None:
         self.stored = version
         self.prepared = prepared = Prepared(version, corrections)
+        kept = min(_PACKAGES_KEPT, _PACKAGE_BYTES // max(1, len(version.projects)))
         # Each step of a drag is compared with the package from before it, so that one is reused.
-        self.package = lru_cache(_PACKAGES_KEPT)(partial(_package, prepared, seconds, lane))
+        self.package = lru_cache(kept)(partial(_package, prepared, seconds, lane))
         self.most_possible = lru_cache(None)(partial(_most_possible, prepared, seconds / 4))
         self.rule_costs: dict[str | None, RuleCost] = {}
         self._take_words(ENGLISH, {})

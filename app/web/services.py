@@ -33,7 +33,8 @@ from app.web.workshop import Workshop
 _VERSIONS_KEPT = 16
 _TRANSLATIONS_KEPT = 64
 _RECENT_SECONDS = 1.0
-_SUBMISSION_THREADS = 8
+# More would only take turns at the interpreter, and leave the event loop fewer.
+_SUBMISSION_THREADS = 4
 
 _Answer = TypeVar("_Answer")
 

@@ -18,7 +18,7 @@ from app.web.logs import log
 # Re-solves run on the event loop, so the length of one turn of it is how long others wait. A burst
 # may take a long turn. Once turns have been over the short time for a while, they are held to it,
 # as CoDel does with packets (Nichols and Jacobson 2012).
-_SHORT_TURN, _LONG_TURN, _PATIENCE = 0.01, 0.25, 0.5
+_SHORT_TURN, _LONG_TURN, _PATIENCE = 0.025, 0.25, 1.0
 _SLOW_SECONDS = 5.0
 _timer = cache(metrics.REQUESTS.labels)
 _RETRY_AFTER = (b"retry-after", b"2")

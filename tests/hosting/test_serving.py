@@ -147,10 +147,10 @@ def test_a_burst_is_served_but_lasting_overload_is_cut_short():
 
     async def story():
         turns = traffic.Turns()
-        moments = (1, 100), (1.1, 3), (2, 400), (2.3, 150), (2.6, 150), (2.7, 3), (2.8, 100)
+        moments = (1, 100), (1.1, 3), (2, 400), (2.6, 150), (3.1, 150), (3.2, 3), (3.3, 100)
         return [await served(turns, *moment) for moment in moments]
 
-    assert asyncio.run(story()) == pytest.approx([100, 3, 250, 150, 10, 3, 100], abs=1)
+    assert asyncio.run(story()) == pytest.approx([100, 3, 250, 150, 25, 3, 100], abs=1)
 
 
 @on_one_database

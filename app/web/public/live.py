@@ -4,6 +4,7 @@ Every move is solved. But different weights often give the same package, so its 
 with holes for what the weights themselves change: the links and the alternatives' scores.
 """
 
+import zlib
 from itertools import chain
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from app.web.stencils import HOLE
 
 _LAYOUTS_KEPT = 128
 _QUERY = HOLE[::-1]
+_GZIP_WITH_4_KB = 16 + 12
+_GZIPPED = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
 
 
 class Layout(NamedTuple):
@@ -53,7 +56,12 @@ def _package(request: Request) -> Response:
     layouts[key] = layout
     cells = [*map(str.encode, score_cells(loaded, form.choice, layout.scored)), b""]
     html = b"".join(chain.from_iterable(zip(layout.parts, cells, strict=True)))
-    return HTMLResponse(html.replace(_QUERY.encode(), escape(draft.query).encode()))
+    html = html.replace(_QUERY.encode(), escape(draft.query).encode())
+    if "gzip" not in request.headers.get("accept-encoding", ""):
+        return HTMLResponse(html)
+    # Rows repeat within a few kilobytes, so small tables do as well as the usual 256 kB.
+    packer = zlib.compressobj(1, wbits=_GZIP_WITH_4_KB, memLevel=5)
+    return HTMLResponse(packer.compress(html) + packer.flush(), headers=_GZIPPED)
 
 
 def _laid_out(draft: Draft) -> Layout:

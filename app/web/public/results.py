@@ -21,7 +21,7 @@ from app.web.workshop import StillWorkingError
 router = APIRouter()
 
 # A receipt must not be kept waiting. It then has only a link to the results.
-_RECEIPT_SECONDS = 0.3
+_RECEIPT_SECONDS = 0.2
 _FEW = 30
 
 

@@ -103,7 +103,11 @@ def thanks(request: Request) -> Response:
 
 
 @router.api_route("/receipts/{code}", methods=READ)
-def receipt(code: str, request: Request) -> Response:
+async def receipt(code: str, request: Request, services: ServicesDep) -> Response:
+    return await services.in_submission_thread(_receipt, code, request)
+
+
+def _receipt(code: str, request: Request) -> Response:
     visit = open_visit(request)
     response, as_seen = visit.response, visit.stored
     own = response is not None and response.receipt == code.upper()
