@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/weighpoint demo $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -23,6 +23,8 @@ benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.results
+	$(BIN)/python -m benchmarks.limits
+	$(BIN)/python -m benchmarks.load $(POSTGRES)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Weighpoint needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

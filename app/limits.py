@@ -5,6 +5,8 @@ UNPACKED_BYTES = 200_000_000
 PROJECTS = 50_000
 ROWS = 2 * PROJECTS
 """Filled rows in a sheet, which leaves room for headings and subtotals."""
+LINES = 2_100_000
+"""A spreadsheet may save all of its 1,048,576 rows, and some programs double each line break."""
 COLUMNS = 300
 CRITERIA = 50
 BUDGETS = 8

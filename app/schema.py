@@ -1,5 +1,7 @@
 """The migrations, and the schema that each leaves."""
 
+from functools import cache
+
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
@@ -12,6 +14,7 @@ from app.paths import folder
 VERSION_TABLE = "alembic_version"
 
 
+@cache
 def revisions() -> list[str]:
     """The latest first."""
     return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
@@ -39,6 +42,7 @@ def upgrade(connection: sa.Connection, to: str | None = None) -> bool:
     return True
 
 
+@cache
 def tables_at(revision: str) -> list[sa.Table]:
     """Parents before their children."""
     engine, found = sa.create_engine("sqlite://"), sa.MetaData()

@@ -23,19 +23,16 @@ class Browser(asyncio.Protocol):
         self._parser = httptools.HttpResponseParser(self)
         self._waiting: asyncio.Future[Answer] | None = None
         self._headers: dict[bytes, bytes] = {}
-        self.become_someone_new()
-
-    @classmethod
-    async def at(cls, port: int) -> "Browser":
-        return (await asyncio.get_running_loop().create_connection(cls, "127.0.0.1", port))[1]
-
-    def become_someone_new(self) -> None:
         address = ".".join(str(random.randrange(256)) for _ in range(3))
         self._own = (
             "Host: budget.example.org\r\nAccept-Encoding: gzip, br\r\nAccept-Language: en-US,en\r\n"
             f"X-Forwarded-For: 10.{address}\r\n"
             f"Cookie: weighpoint_token={random.getrandbits(128):032x}"
         )
+
+    @classmethod
+    async def at(cls, port: int) -> "Browser":
+        return (await asyncio.get_running_loop().create_connection(cls, "127.0.0.1", port))[1]
 
     async def ask(self, path: str, form: str | None = None) -> Answer:
         if self.transport.is_closing():

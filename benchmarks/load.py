@@ -95,13 +95,15 @@ async def beside_highs(port: int, version: Version, targets: Targets) -> None:
     targets.at_most("Virginia's request, as a share of HiGHS's solve", own / peer, 0.1)
 
 
-async def take_part(browser: Browser, sliders: Sliders, start: float, records: Records) -> None:
+async def take_part(port: int, sliders: Sliders, start: float, records: Records) -> None:
     """A re-solve every second, or after a 503 as soon as the page would ask again. At some point
     they submit and read the receipt, and a newcomer takes their place.
 
     A re-solve's time counts from when it was due, so that a stall is not hidden.
     """
     now, end = time.perf_counter, start + SECONDS
+    await asyncio.sleep(random.uniform(0, start - now() - 0.5))
+    browser = await Browser.at(port)
     due, submits_at = start + random.random(), random.uniform(start, end - 1)
 
     async def timed(kind: str, since: float, path: str, form: str | None = None) -> Answer:
@@ -116,30 +118,35 @@ async def take_part(browser: Browser, sliders: Sliders, start: float, records: R
             saved = await timed("Submission", submits_at, PAGE, sliders.moved())
             if saved.status == 303:
                 await timed("Receipt", now(), saved.headers[b"location"].decode())
-            browser.become_someone_new()
+            browser.transport.close()
+            browser = await Browser.at(port)
             await timed("First page", now(), PAGE)
             due, submits_at = now() + 1, math.inf
         else:
             answer = await timed("Re-solve", due, f"{PAGE}/package?{sliders.moved()}")
             wait = float(answer.headers.get(b"retry-after", 0)) * random.uniform(1, 1.5)
             due = now() + wait if wait else due + 1
+    browser.transport.close()
 
 
 async def crowd(port: int, pid: int, size: int) -> tuple[Records, list[float]]:
     """Also the workers' memory, every five seconds."""
     version, records, memory = demo_version(), defaultdict(list), []
     workers = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    browsers = [await Browser.at(port) for _ in range(size)]
-    start = time.perf_counter() + 1
-    people = asyncio.gather(*(take_part(b, Sliders(version), start, records) for b in browsers))
+    start = time.perf_counter() + 4
+    people = asyncio.gather(
+        *(take_part(port, Sliders(version), start, records) for _ in range(size))
+    )
     while not (await asyncio.wait([people], timeout=5))[0]:
         memory.append(sum(megabytes(worker, "VmRSS") for worker in workers))
         if time.perf_counter() > start + 1.5 * SECONDS:
             raise TimeoutError("The crowd did not finish in time.")
     people.result()
-    for browser in browsers:
-        browser.transport.close()
     return records, memory
+
+
+def processor_ticks() -> np.ndarray:
+    return np.array(Path("/proc/stat").read_text().split()[1:9], int)
 
 
 async def crowds(port: int, pid: int, database: Database, targets: Targets) -> None:
@@ -152,7 +159,9 @@ async def crowds(port: int, pid: int, database: Database, targets: Targets) -> N
             await rate(port, path, demo_version())
     for size in CROWD, 10 * CROWD:
         before = stored()
+        ticks = processor_ticks()
         records, memory = await crowd(port, pid, size)
+        ticks = processor_ticks() - ticks
         print_table_head(
             f"{size:,} participants", "Requests", "Median", "95th percentile", "Errors"
         )
@@ -164,6 +173,8 @@ async def crowds(port: int, pid: int, database: Database, targets: Targets) -> N
             errors += failed + len(own) * ("shed" in kind and size == CROWD)
             print_row(kind, f"{len(own):,}", duration(median), duration(slow[kind]), failed)
         print(f"\nWorkers' memory, MB: {', '.join(f'{mb:.0f}' for mb in memory[3::4])}")
+        idle, stolen = ticks[[3, 7]] / ticks.sum()
+        print(f"The cores were idle for {idle:.0%}, and the host took them for {stolen:.0%}.")
         targets.at_most(f"{size:,}: errors", errors, 0)
         targets.at_least(f"{size:,}: submissions stored", stored() - before, size)
         if size == CROWD:

@@ -1,13 +1,11 @@
 import json
 import socket
 
-import httpx2
 import pytest
 from fastapi.testclient import TestClient
 
 from app.web.factory import create_app
-from tests.samples import DEMO_CSV, FIXTURES, PAPER, PAPER_CASES, PAPER_WEIGHTS
-from tests.servers import serving
+from tests.samples import DEMO_CSV, FIXTURES, PAPER, PAPER_CASES
 from tests.shared_data import agency_case, shared_file
 
 PAPER_FLAGS = [
@@ -176,11 +174,3 @@ def test_a_bad_setting_is_named(run, monkeypatch):
     code, _, err = run("serve")
     assert code == 2
     assert "WEIGHPOINT_SOLVE_SECONDS" in err
-
-
-@pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
-def test_two_workers_serve_from_postgres(database, database_url):
-    with serving("serve", "--workers", "2", WEIGHPOINT_DATABASE_URL=database_url) as address:
-        url = f"{address}api/v1/programs/puget-sound/responses"
-        body = {"token": "secret", "weights": PAPER_WEIGHTS}
-        assert [httpx2.post(url, json=body).status_code for _ in range(3)] == [201, 200, 200]

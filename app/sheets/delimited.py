@@ -46,8 +46,6 @@ _MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml|head|meta)\b", re.IGNORECA
 _LINE = re.compile(r".*\n|.+")
 _SAMPLE_ROWS = 200
 _SHARED_TEXTS = 20_000
-_MOST_LINES = 2_100_000
-"""A spreadsheet may save all of its 1,048,576 rows, and some programs double each line break."""
 FORMULA_START = re.compile(r"'*[=+\-@]")
 """Text that a spreadsheet would run. In a CSV file it has one more apostrophe before it."""
 
@@ -60,11 +58,11 @@ def read_delimited(content: bytes, code_page: str | None) -> Grid:
             "This is a web page or XML, whatever its name says. Open it in your spreadsheet"
             " program, and save it as xlsx or CSV."
         )
-    if text.count("\n") > _MOST_LINES:
+    if text.count("\n") > limits.LINES:
         raise InputError(
             "The file has more than %(most)s lines. Remove the empty ones, or split it into"
             " smaller lists.",
-            most=f"{_MOST_LINES:,}",
+            most=f"{limits.LINES:,}",
         )
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]

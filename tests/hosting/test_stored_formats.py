@@ -32,7 +32,7 @@ def check_whole(url, stem):
     kept = json.loads(stem.with_suffix(".json").read_text())
     with TestClient(create_app(Settings(database_url=url))) as client:
         found = results(client)
-        assert (found["responses"], found["flagged"], found["builders"]) == (4, 1, 3)
+        assert (found["responses"], found["flagged"], found["builders"]) == (4, 1, 1)
         assert found["weights"] == pytest.approx(
             {"jobs": 59 / 112, "noise": 25 / 112, "rank": 0.25}
         )

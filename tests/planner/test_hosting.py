@@ -201,7 +201,7 @@ def test_three_online_and_two_on_paper_are_five_everywhere(admin, browser_of, da
         ("paper", None),
     ]
     assert (
-        "5 responses Online 3 In another site 0 By the API 0 At a kiosk 0 On paper 2"
+        "5 responses Online 3 In another site 0 From another app 0 At a kiosk 0 On paper 2"
         in visit(admin, f"{small}/responses").text
     )
     assert "Responses 5," in visit(admin, small).text

@@ -21,7 +21,7 @@ from app.web.stencils import HOLE
 
 _LAYOUTS_KEPT = 128
 _QUERY = HOLE[::-1]
-_GZIP_WITH_4_KB = 16 + 12
+_GZIP_WITH_8_KB = 16 + 13
 _GZIPPED = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
 
 
@@ -60,7 +60,7 @@ def _package(request: Request) -> Response:
     if "gzip" not in request.headers.get("accept-encoding", ""):
         return HTMLResponse(html)
     # Rows repeat within a few kilobytes, so small tables do as well as the usual 256 kB.
-    packer = zlib.compressobj(1, wbits=_GZIP_WITH_4_KB, memLevel=5)
+    packer = zlib.compressobj(1, wbits=_GZIP_WITH_8_KB, memLevel=5)
     return HTMLResponse(packer.compress(html) + packer.flush(), headers=_GZIPPED)
 
 
