@@ -157,6 +157,10 @@ async def crowds(port: int, pid: int, database: Database, targets: Targets) -> N
     for _ in range(4):  # Both workers get to load the program.
         for path in f"{PAGE}?", f"{PAGE}/package?":
             await rate(port, path, demo_version())
+    for _ in range(20):
+        with closing((browser := await Browser.at(port)).transport):
+            saved = await browser.ask(PAGE, Sliders(demo_version()).moved())
+            await browser.ask(saved.headers[b"location"].decode())
     for size in CROWD, 10 * CROWD:
         before = stored()
         ticks = processor_ticks()

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing, suppress
 from importlib.metadata import version
@@ -31,6 +32,7 @@ from app.web.traffic import Traffic
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _SECONDS_BETWEEN_SWEEPS = 60
+_SECONDS_BETWEEN_THREADS = 0.001
 
 
 async def _sweep(services: Services) -> None:
@@ -59,6 +61,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             # Or collections would walk the compiler's objects, and a long list's, again and again.
             gc.freeze()
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+            # A submission gives up the interpreter for each statement, and should get it back soon.
+            sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
             sweeper = asyncio.create_task(_sweep(services))
             await run_in_threadpool(services.forget_arrivals)
             log(logging.INFO, "started", release=version("weighpoint"))

@@ -21,7 +21,7 @@ from app.web.logs import log
 _SHORT_TURN, _LONG_TURN, _PATIENCE = 0.025, 0.25, 1.0
 _SLOW_SECONDS = 5.0
 _timer = cache(metrics.REQUESTS.labels)
-_RETRY_AFTER = (b"retry-after", b"2")
+_WAIT, _LONG_WAIT = 2, 5
 _BUSY_JSON = b'{"detail": "The server is busy. Try again after Retry-After."}'
 _BUSY_PAGE = (
     b'<!doctype html><html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="5">'
@@ -60,12 +60,13 @@ class Turns:
     def __init__(self) -> None:
         self._begun: float | None = None
         self._long_since: float | None = None
+        self.strained_until = 0.0
 
     def has_room(self, now: float) -> bool:
         if self._begun is None:
             self._begun = now
             asyncio.get_running_loop().call_soon(lambda: self.end(time.perf_counter()))
-        is_strained = self._long_since is not None and now - self._long_since > _PATIENCE
+        is_strained = now < self.strained_until or now - (self._long_since or now) > _PATIENCE
         return now - self._begun < (_SHORT_TURN if is_strained else _LONG_TURN)
 
     def end(self, now: float) -> None:
@@ -85,12 +86,9 @@ class Traffic:
             return await self.app(scope, receive, send)
         started, status = time.perf_counter(), 500
         kind = kind_of(scope["method"], scope["path"])
-        if kind in _MOST_AT_ONCE and (
-            self._at_once[kind] >= _MOST_AT_ONCE[kind]
-            or self._at_once[Kind.SUBMISSION] >= _BACKLOG
-            or (kind is Kind.RESOLVE and not self._turns.has_room(started))
-        ):
-            return await _refuse(send, scope["path"].startswith("/api/") or kind is Kind.RESOLVE)
+        if kind in _MOST_AT_ONCE and (wait := self._seconds_to_wait(kind, started)):
+            as_json = scope["path"].startswith("/api/") or kind is Kind.RESOLVE
+            return await _refuse(send, wait, as_json)
 
         async def noting_status(message: Message) -> None:
             nonlocal status
@@ -104,11 +102,22 @@ class Traffic:
             self._at_once[kind] -= 1
             _record(scope, status, time.perf_counter() - started)
 
+    def _seconds_to_wait(self, kind: Kind, now: float) -> int:
+        """0 to let it in. Refusals take time too, so a backlog asks for fewer of them."""
+        if self._at_once[Kind.SUBMISSION] >= _BACKLOG:
+            self._turns.strained_until = now + _LONG_WAIT
+            return _LONG_WAIT
+        is_full = self._at_once[kind] >= _MOST_AT_ONCE[kind]
+        if is_full or (kind is Kind.RESOLVE and not self._turns.has_room(now)):
+            return _LONG_WAIT if now < self._turns.strained_until else _WAIT
+        return 0
 
-async def _refuse(send: Send, as_json: bool) -> None:
+
+async def _refuse(send: Send, wait: int, as_json: bool) -> None:
     metrics.SHED.inc()
     body, kind = (_BUSY_JSON, b"application/json") if as_json else (_BUSY_PAGE, b"text/html")
-    headers = [_RETRY_AFTER, (b"content-type", kind), (b"content-length", b"%d" % len(body))]
+    headers = [(b"content-type", kind), (b"content-length", b"%d" % len(body))]
+    headers.append((b"retry-after", b"%d" % wait))
     await send({"type": "http.response.start", "status": 503, "headers": headers})
     await send({"type": "http.response.body", "body": body})
 

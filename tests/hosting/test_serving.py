@@ -3,6 +3,7 @@ import json
 import logging
 import re
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx2
 import pytest
@@ -167,6 +168,34 @@ def test_an_overloaded_server_refuses_re_solves_and_takes_submissions(client, mo
         assert (answer.status_code, answer.headers["Retry-After"]) == (503, "2")
     assert "Your priorities are submitted" in page.press("Submit my priorities").text
     assert client.get("/healthz").status_code == 200
+
+
+@on_one_database
+def test_a_backlog_of_submissions_gets_the_whole_worker(client, monkeypatch):
+    monkeypatch.setattr(traffic, "_BACKLOG", 1)
+    body = {"token": "t", "weights": {"safety_savings": 1}}
+    with ThreadPoolExecutor(1) as participant:
+        with client.app.state.services.database.writing():  # It holds the submission up.
+            submission = participant.submit(client.post, f"{API}/responses", json=body)
+            while (answer := client.get("/p/puget-sound/package")).status_code == 200:
+                assert not submission.done()
+        assert (answer.status_code, answer.headers["Retry-After"]) == (503, "5")
+        assert submission.result().status_code == 201
+    assert client.get("/p/puget-sound/package").status_code == 200
+
+
+@on_one_database
+def test_a_reused_layout_is_the_one_that_would_be_rendered_afresh(client):
+    loaded = client.app.state.services.open("puget-sound")[1]
+    moves = [f"/p/puget-sound/package?w.safety_savings={n}&w.travel_options=9" for n in (90, 91)]
+    first, reused = (client.get(move).text for move in moves)
+    assert len(loaded.layouts) == 1
+    loaded.layouts.clear()
+    assert first != reused == client.get(moves[1], headers={"Accept-Encoding": ""}).text
+    page = client.get(moves[1].replace("/package", "")).text
+    rows = re.findall(r"<tr.*?</tr>", reused, re.S)
+    assert len(rows) > 40
+    assert [row for row in rows if row not in page] == []
 
 
 @on_one_database
