@@ -1,10 +1,8 @@
 """The results page, the exports and the sensitivity draws, beside HiGHS doing the same solves.
 
-A real server on loopback, with the demo and its simulated responses. It uses SQLite, or the
-empty PostgreSQL database whose address is the first argument.
+A real server on loopback and SQLite, with the demo and its simulated responses.
 """
 
-import sys
 import tempfile
 import threading
 import time
@@ -61,22 +59,29 @@ def seconds_for(client: httpx2.Client, path: str) -> float:
     return time.perf_counter() - started
 
 
-def pages(url: str, token: str, size: int) -> tuple[float, float, float]:
-    cold, other_budget, grown = [], [], []
-    for _ in range(STARTS):
-        with server(url, token) as (client, pid):
-            before = megabytes(pid, "VmRSS")
-            cold.append(seconds_for(client, PAGE))
-            grown.append(megabytes(pid, "VmHWM") - before)
-            warm = [seconds_for(client, PAGE) for _ in range(20)]
-            checked = [seconds_for(client, f"{WORKSPACE}/results") for _ in range(20)]
-            other_budget.append(seconds_for(client, f"{PAGE}?budget=10000000000"))
-            body = {"token": "benchmark", "weights": {"safety_savings": 1}}
-            client.post("/api/v1/programs/puget-sound/responses", json=body).raise_for_status()
-            one_more = seconds_for(client, f"{WORKSPACE}/results")
-    times = [float(np.median(t)) for t in (cold, other_budget, warm, checked, [one_more])]
-    print_row(f"{size:,}", *map(duration, times), f"{np.median(grown):.0f} MB")
-    return times[0], max(times[2:4]), float(np.median(grown))
+def pages(url: str, token: str) -> list[float]:
+    """On a server that has just started: five times in seconds, and the megabytes added."""
+    with server(url, token) as (client, pid):
+        before = megabytes(pid, "VmRSS")
+        cold = seconds_for(client, PAGE)
+        grown = megabytes(pid, "VmHWM") - before
+        warm = np.median([seconds_for(client, PAGE) for _ in range(10)])
+        checked = np.median([seconds_for(client, f"{WORKSPACE}/results") for _ in range(10)])
+        other_budget = seconds_for(client, f"{PAGE}?budget=10000000000")
+        body = {"token": "benchmark", "weights": {"safety_savings": 1}}
+        client.post("/api/v1/programs/puget-sound/responses", json=body).raise_for_status()
+        one_more = seconds_for(client, f"{WORKSPACE}/results")
+    return [cold, other_budget, warm, checked, one_more, grown]
+
+
+def filled(file: Path, size: int) -> tuple[str, str]:
+    """Its address, and a planner's token."""
+    url = f"sqlite:///{file}"
+    with closing(Database(url)) as database:
+        database.migrate()
+        add_demo(database)
+        simulate(database, size, 1)
+        return url, sign_in_token(database, "benchmark@example.org")
 
 
 def beside(client: httpx2.Client, work: Callable[[], object]) -> list[float]:
@@ -144,29 +149,26 @@ def draws(targets: Targets) -> None:
 def main() -> None:
     warm_up()
     print_machine("numba", "highspy", "sqlalchemy")
-    targets, figures = Targets(), {}
+    targets = Targets()
     with tempfile.TemporaryDirectory() as folder:
-        url = sys.argv[1] if sys.argv[1:] else f"sqlite:///{Path(folder) / 'results.db'}"
-        with closing(Database(url)) as database:
-            database.migrate()
-            add_demo(database)
-            token = sign_in_token(database, "benchmark@example.org")
-            print_table_head(
-                *("Responses", "Cold", "Cold, at another budget", "Warm", "Warm, planner's"),
-                *("After one more", "Memory added"),
-            )
-            for size in sorted(SIZES, key=lambda size: size == TARGET_SIZE):
-                simulate(database, size, 1)
-                figures[size] = pages(url, token, size)
-            each = typical_seconds(Prepared(demo_version()))
-            print(f"\nHiGHS: {duration(each)} a solve, or {each * TARGET_SIZE:,.0f} s for them all")
-            meanwhile(url, token, targets)
-    cold, warm, _ = figures[TARGET_SIZE]
-    targets.at_most("Cold, s", cold, 1)
-    targets.at_most("Warm, ms", 1000 * warm, 100)
+        sites = {size: filled(Path(folder) / f"{size}.db", size) for size in SIZES}
+        # In turns, since this machine's speed drifts.
+        rounds = [[pages(*site) for site in sites.values()] for _ in range(STARTS)]
+        figures = dict(zip(SIZES, np.median(rounds, axis=0), strict=True))
+        print_table_head(
+            *("Responses", "Cold", "Cold, at another budget", "Warm", "Warm, planner's"),
+            *("After one more", "Memory added"),
+        )
+        for size, (*times, grown) in figures.items():
+            print_row(f"{size:,}", *map(duration, times), f"{grown:.0f} MB")
+        each = typical_seconds(Prepared(demo_version()))
+        print(f"\nHiGHS: {duration(each)} a solve, or {each * TARGET_SIZE:,.0f} s for them all")
+        meanwhile(*sites[TARGET_SIZE], targets)
+    targets.at_most("Cold, s", figures[TARGET_SIZE][0], 1)
+    targets.at_most("Warm, ms", 1000 * max(figures[TARGET_SIZE][2:4]), 100)
     few, many, growth = figures[min(SIZES)], figures[max(SIZES)], max(SIZES) / min(SIZES)
     targets.at_most(f"Time, for {growth:g} times the responses", many[0] / few[0], growth)
-    targets.at_most(f"Memory, for {growth:g} times the responses", many[2] / few[2], growth)
+    targets.at_most(f"Memory, for {growth:g} times the responses", many[-1] / few[-1], growth)
     draws(targets)
     targets.finish()
 

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
-from itertools import chain
-from operator import itemgetter
+from itertools import chain, compress, repeat
+from operator import is_not, itemgetter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -169,8 +169,9 @@ def restate(
         work = bulk.best_packages(prepared, shares[some], basis.budget, seconds)
         funded, scores[some], proved[some], _ = yield from part(work, number, len(steps))
         best[some] = np.packbits(funded, axis=1)
-    built = np.fromiter((ids is not None for ids in stored.hand_built), np.bool_, size)
-    picks, fits = _bits(prepared, [ids or () for ids in stored.hand_built]), built & same_budget
+    built = np.fromiter(map(is_not, stored.hand_built, repeat(None)), np.bool_, size)
+    picks, fits = np.zeros_like(best), built & same_budget
+    picks[fits] = _bits(prepared, [ids or () for ids in compress(stored.hand_built, fits.tolist())])
     carried = fits & (stored.version_ids != basis.version_id)
     packages = np.unpackbits(picks[carried], 1, len(prepared.costs)).astype(np.bool_)
     fits[carried] = prepared.allows_each(packages, basis.budget)
@@ -188,6 +189,8 @@ def restate(
         fits=fits,
         picks=picks,
     )
+    if (np.diff(stored.ids) > 0).all():
+        return ballots
     order = np.argsort(stored.ids)
     return Ballots(*(array.take(order, 0) for array in vars(ballots).values()))
 

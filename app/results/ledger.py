@@ -32,8 +32,8 @@ _CHANNELS = list(Channel)
 
 _c = responses.c
 _MARK = sa.func.count(), *(sa.func.coalesce(sa.func.sum(c), 0) for c in _c["id", "edition"])
-_VOIDED, _FLAGGED, _PROVED = 1, 2, 4
-_FLAGS = sum(
+_VOIDED, _FLAGGED, _PROVED, _CHANNEL = 1, 2, 4, 8
+_FLAGS = sa.case({c.value: _CHANNEL * n for n, c in enumerate(_CHANNELS)}, value=_c.channel) + sum(
     sa.case((holds, flag), else_=0)
     for flag, holds in (
         (_VOIDED, _c.voided.is_not(None)),
@@ -49,7 +49,7 @@ _READ = sa.select(
         for column in (
             *_c["id", "edition", "version_id", "budget"],
             sa.cast(_FLAGS, sa.Integer),
-            *_c["score", "created_at", "channel", "answers", "weights", "package"],
+            *_c["score", "created_at", "answers", "weights", "package"],
             sa.func.coalesce(sa.cast(_c.hand_built, sa.Text), "null"),
         )
     )
@@ -159,10 +159,10 @@ class Ledger:
         return _mark(ballots), ballots
 
     def _stored(self, columns: Sequence[str]) -> Stored:
-        *integers, scores, times, channels, answers, weights, packages, hand_built = columns
+        *integers, scores, times, answers, weights, packages, hand_built = columns
         numbers = (np.fromstring(column, np.int64, sep="\n") for column in integers)
         ids, editions, version_ids, budgets, flags = numbers
-        channel_of = _places(channels, {channel: n for n, channel in enumerate(_CHANNELS)})
+        channel_of = flags // _CHANNEL
         answer_of = _places(answers, self._answer_places)
         self._answer_sets += _parsed("\n".join(list(self._answer_places)[len(self._answer_sets) :]))
         distinct: dict[str, int] = {}
