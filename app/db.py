@@ -71,11 +71,18 @@ class TextEnum(sa.TypeDecorator[StrEnum]):
         return None if value is None else self.members(value)
 
 
+class UnusableError(InputError):
+    """The database cannot be reached, or refuses what was asked of it."""
+
+
 class Database:
     def __init__(self, url: str, connections: int = 10) -> None:
         address = _checked_url(url)
         self.is_sqlite = address.get_backend_name() == "sqlite"
         self.file = Path(address.database or "") if self.is_sqlite else None
+        shown = address.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
+        self.name = str(self.file.absolute()) if self.file else shown
+        """For messages, so without a password."""
         options = {"timeout": 10} if self.is_sqlite else _POSTGRES_OPTIONS
         self._engine = sa.create_engine(
             address,
@@ -162,9 +169,9 @@ class Database:
         try:
             yield
         except sa.exc.DatabaseError as error:
-            raise InputError(
+            raise UnusableError(
                 "Cannot use the database at %(url)s: %(reason)s. Check WEIGHPOINT_DATABASE_URL.",
-                url=self._engine.url.set(query={}).render_as_string(hide_password=True),
+                url=self.name,
                 reason=str(error.orig).partition("\n")[0],
             ) from error
 
@@ -181,6 +188,8 @@ def _checked_url(url: str) -> sa.URL:
         address = sa.make_url(url)
     except (sa.exc.ArgumentError, ValueError):
         address = sa.URL.create("unreadable")
+    if "@" in (address.host or ""):  # No message may show that address.
+        raise InputError("In WEIGHPOINT_DATABASE_URL, write an @ in the password as %40.")
     if address.get_backend_name() in ("postgres", "postgresql"):
         return address.set(drivername="postgresql+psycopg")
     if address.get_backend_name() == "sqlite" and address.database not in (None, "", ":memory:"):

@@ -41,6 +41,11 @@ class Settings(BaseSettings):
             )
         return "" if url == "none" else url
 
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, level: object) -> str:
+        return str(level).lower()
+
     @field_validator("trusted_proxies")
     @classmethod
     def _are_networks(cls, listed: str) -> str:
@@ -61,6 +66,17 @@ class Settings(BaseSettings):
         if url and not re.fullmatch(r"https?://[^\s/?#@]+/?", url):
             raise PydanticCustomError("url", "Write it like https://budget.example.org")
         return url.rstrip("/")
+
+
+def unknown_settings() -> list[str]:
+    """Compose and the tests have a few of their own."""
+    names = (
+        n.upper().removeprefix("WEIGHPOINT_")
+        for n in os.environ
+        if n.upper().startswith("WEIGHPOINT_")
+    )
+    unknown = (n for n in names if n.lower() not in {*Settings.model_fields, "workers"})
+    return [f"WEIGHPOINT_{name}" for name in unknown if not name.startswith("TEST_")]
 
 
 def load_settings() -> Settings:

@@ -26,7 +26,7 @@ def restore(database: Database, file: IO[bytes], *, overwrite: bool) -> Manifest
         if columns != {table.name: table.c.keys() for table in tables}:
             raise ValueError("its tables are not those of its format")
         with database.altering(alone=True) as connection:
-            _clear(connection, overwrite)
+            _clear(connection, database.name, overwrite)
             schema.upgrade(connection, manifest.revision)
             for table in tables:
                 with zipped.open(archive.member(table)) as lines:
@@ -57,7 +57,7 @@ def _manifest(zipped: zipfile.ZipFile) -> Manifest:
     return Manifest.model_validate(fields)
 
 
-def _clear(connection: sa.Connection, overwrite: bool) -> None:
+def _clear(connection: sa.Connection, title: str, overwrite: bool) -> None:
     """Drops our own tables, and no others."""
     revision = schema.revision_of(connection)
     if revision is None:
@@ -67,8 +67,9 @@ def _clear(connection: sa.Connection, overwrite: bool) -> None:
         any_row = sa.select(sa.literal(1)).select_from(archive.plain(table)).limit(1)
         if table.name not in archive.LEFT_OUT and connection.scalar(any_row):
             raise InputError(
-                "This database already holds data, so nothing was changed. Restore into an empty"
-                " one or, to replace all of it for good, add --overwrite."
+                "%(title)s already holds data, so nothing was changed. Restore into an empty"
+                " database or, to replace all of this one for good, add --overwrite.",
+                title=title,
             )
     for name in *(table.name for table in reversed(tables)), schema.VERSION_TABLE:
         connection.execute(sa.schema.DropTable(sa.Table(name, sa.MetaData())))

@@ -1,5 +1,6 @@
 """`weighpoint backup` and `weighpoint restore`."""
 
+import io
 import os
 import shutil
 import sys
@@ -8,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -32,7 +33,7 @@ def backup(
 
     with _database() as database, _explained("write", file), _new(file, overwrite) as output:
         manifest = back_up(database, output)
-    note(f"Backed up {_contents(manifest)}. Keep the archive private.")
+    note(f"Backed up {database.name}: {_contents(manifest)}. Keep the archive private.")
 
 
 def restore(
@@ -46,7 +47,17 @@ def restore(
 
     with _database() as database, _explained("read", file), _opened(file) as source:
         manifest = restoring.restore(database, source, overwrite=overwrite)
-    note(f"Restored {_contents(manifest)}. Planners need to sign in again.")
+    note(f"Restored into {database.name}: {_contents(manifest)}. Planners need to sign in again.")
+
+
+class _Onward(io.RawIOBase):
+    """Standard output, without going back over it, which a file opened with >> only seems to do."""
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, content: Any) -> int:
+        return os.write(sys.stdout.fileno(), content)
 
 
 def _database() -> "closing[Database]":
@@ -62,12 +73,13 @@ def _new(file: str, overwrite: bool) -> Iterator[IO[bytes]]:
     if file == "-":
         if sys.stdout.isatty():
             raise InputError("An archive is not text. Send it to a file: backup - > FILE.zip")
-        yield sys.stdout.buffer
+        with io.BufferedWriter(_Onward()) as output:
+            yield output
         return
     path = Path(file)
     if path.exists() and not overwrite:
         raise InputError("%(file)s exists. Choose another name, or add --overwrite.", file=file)
-    if path.exists() and not zipfile.is_zipfile(path):
+    if path.exists() and path.stat().st_size and not zipfile.is_zipfile(path):
         raise InputError("%(file)s is not an archive, so it stays. Choose another name.", file=file)
     handle, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
     try:
@@ -96,7 +108,7 @@ def _explained(deed: str, file: str) -> Iterator[None]:
         raise InputError(
             "Cannot %(deed)s %(file)s: %(reason)s. Nothing was changed.",
             deed=deed,
-            file=file,
+            file="the pipe" if file == "-" else file,
             reason=error.strerror or error,
         ) from None
 

@@ -62,10 +62,12 @@ def _run(
     from app.db import Database
     from app.demo import SLUG, add_demo
     from app.demo.simulation import simulate
-    from app.settings import load_settings
+    from app.settings import load_settings, unknown_settings
     from app.web import logs
 
     settings = load_settings()
+    for name in unknown_settings():
+        note(f"There is no setting {name}, so it is ignored. Check its spelling.")
     with closing(Database(settings.database_url)) as database:
         if database.is_sqlite and workers > 1:
             raise InputError(
@@ -73,8 +75,8 @@ def _run(
                 " WEIGHPOINT_DATABASE_URL at PostgreSQL."
             )
         _check_free(host, port)
-        if database.migrate() and not with_demo:
-            note("Brought the database up to date.")
+        changed = database.migrate()
+        note(f"The database is {database.name}.{' It has been brought up to date.' * changed}")
         if with_demo:
             add_demo(database)
         warm_up_solver()
@@ -142,7 +144,8 @@ def _check_free(host: str, port: int) -> None:
         socket.create_server((host, port), family=family).close()
     except OSError as error:
         raise InputError(
-            "Cannot listen on %(host)s, port %(port)s: %(reason)s. Try another --host or --port.",
+            "Cannot listen on %(host)s, port %(port)s: %(reason)s. Is Weighpoint running already?"
+            " Try another --host or --port.",
             host=host,
             port=port,
             reason=(error.strerror or str(error)).partition(" (")[0],

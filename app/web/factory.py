@@ -3,7 +3,10 @@
 import asyncio
 import gc
 import logging
+import multiprocessing
+import signal
 import sys
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing, suppress
 from importlib.metadata import version
@@ -14,6 +17,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.middleware.gzip import GZipMiddleware
 
 from app import limits
+from app.db import UnusableError
 from app.programs.prepared import warm_up
 from app.settings import Settings, load_settings
 from app.web import api, assets, errors, health, metrics
@@ -39,8 +43,23 @@ async def _sweep(services: Services) -> None:
     """Keeps the privacy note's promise even when nobody else submits."""
     while True:
         await asyncio.sleep(_SECONDS_BETWEEN_SWEEPS)
-        with suppress(sa.exc.SQLAlchemyError):  # The next sweep will do it.
-            await run_in_threadpool(services.forget_arrivals)
+        await _forget_arrivals(services)
+
+
+async def _forget_arrivals(services: Services) -> None:
+    with suppress(sa.exc.SQLAlchemyError):  # The next sweep will do it.
+        await run_in_threadpool(services.forget_arrivals)
+
+
+def _stop_with_the_parent() -> None:
+    """Or the workers of a server that was killed would keep its port."""
+    if parent := multiprocessing.parent_process():
+
+        def watch() -> None:
+            parent.join()
+            signal.raise_signal(signal.SIGTERM)
+
+        threading.Thread(target=watch, daemon=True).start()
 
 
 async def _before_any_route(request: Request) -> None:
@@ -55,7 +74,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with closing(services.database) as database, closing(services.lane):
-            database.migrate()
+            try:
+                database.migrate()
+            except UnusableError as error:
+                # `serve` has migrated already. A worker that restarts in an outage must come up.
+                log(logging.ERROR, "database failed", error.__cause__)
+            _stop_with_the_parent()
             warm_up()
             compile_templates()
             # Or collections would walk the compiler's objects, and a long list's, again and again.
@@ -64,7 +88,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             # A submission gives up the interpreter for each statement, and should get it back soon.
             sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
             sweeper = asyncio.create_task(_sweep(services))
-            await run_in_threadpool(services.forget_arrivals)
+            await _forget_arrivals(services)
             log(logging.INFO, "started", release=version("weighpoint"))
             yield
             log(logging.INFO, "stopped")

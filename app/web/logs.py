@@ -41,7 +41,7 @@ class JsonLines(logging.Formatter):
 def _event(record: logging.LogRecord) -> str:
     """Other libraries put what they were sent among the arguments, or after the first line."""
     if record.name.startswith(("weighpoint", "uvicorn.error")):
-        return record.getMessage().strip()
+        return record.getMessage().partition("\n")[0]
     return str(record.msg).partition("\n")[0]
 
 

@@ -2,11 +2,14 @@
 
 import hmac
 import ipaddress
+import itertools
 import os
 
 import prometheus_client as prometheus
 from fastapi import APIRouter, HTTPException, Request, Response
 from prometheus_client.multiprocess import MultiProcessCollector
+
+from app.participation.responses import Channel
 
 _BUCKETS = 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10
 
@@ -29,6 +32,9 @@ SUBMISSIONS = prometheus.Counter(
 DATABASE_ERRORS = prometheus.Counter(
     "weighpoint_database_errors", "Requests that failed because the database did."
 )
+
+for _channel, _outcome in itertools.product(Channel, ("new", "replaced")):
+    SUBMISSIONS.labels(_channel, _outcome)  # From zero, or a rate would miss the first.
 
 router = APIRouter()
 

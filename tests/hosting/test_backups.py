@@ -1,5 +1,7 @@
 import io
 import json
+import os
+import subprocess
 import threading
 import zipfile
 from contextlib import closing
@@ -15,7 +17,8 @@ from app.db import Database, metadata
 from app.demo.simulation import simulate
 from app.errors import InputError
 from app.programs import store
-from tests.samples import FIXTURES, add_program, small_version
+from tests.samples import FIXTURES, add_program, on_one_database, small_version
+from tests.servers import WEIGHPOINT
 
 ARCHIVE = FIXTURES / "stored" / "0004.zip"
 
@@ -82,7 +85,7 @@ def test_the_commands_refuse_to_overwrite_unless_told(
     database.close()
     code, _, err = run("restore", "a.zip")
     assert (code, "add --overwrite" in err) == (2, True)
-    assert run("restore", "a.zip", "--overwrite")[0] == 0
+    assert f"Restored into {database.name}" in run("restore", "a.zip", "--overwrite")[2]
     assert contents(database) == before
 
 
@@ -94,6 +97,17 @@ def test_a_wrong_file_or_database_says_so_and_leaves_nothing(run, tmp_path):
     assert list(tmp_path.iterdir()) == []
     run("restore", ARCHIVE)
     assert "is not an archive" in run("backup", "weighpoint.db", "--overwrite")[2]
+
+
+@on_one_database
+def test_an_archive_that_is_sent_onward_is_whole(database, database_url, tmp_path):
+    with (tmp_path / "a.zip").open("ab") as appended:
+        environment = os.environ | {"WEIGHPOINT_DATABASE_URL": database_url}
+        subprocess.run([*WEIGHPOINT, "backup", "-"], stdout=appended, env=environment, check=True)
+    before = contents(database)
+    with (tmp_path / "a.zip").open("rb") as file:
+        restore(database, file, overwrite=True)
+    assert contents(database) == before
 
 
 def changed(name, change):

@@ -107,7 +107,10 @@ def test_while_postgres_is_down_nothing_is_lost_and_it_recovers(postgres_url, mo
             relay.cut()
             page = check_not_saved(client, review)
             assert client.get("/healthz").status_code == 503
-            relay.mend()
+            with TestClient(create_app(Settings(database_url=relay.url))) as restarted:
+                assert restarted.get("/healthz").status_code == 503
+                relay.mend()
+                assert restarted.get("/healthz").status_code == 200
             assert client.get("/healthz").status_code == 200
             monkeypatch.setattr(db, "_IDLE_SECONDS", 0)
             relay.cut()  # A restart while nobody is asking.

@@ -25,7 +25,7 @@ from benchmarks.programs import agency_version
 from tests.planner.pages import visit
 from tests.results.town import add_town, set_details
 from tests.samples import ROOT, add_program, on_one_database
-from tests.servers import serving
+from tests.servers import running
 
 API = "/api/v1/programs/puget-sound"
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -60,7 +60,7 @@ def test_the_compose_files_command_and_settings_serve_from_postgres(database, da
     del settings["PGPASSWORD"]
     settings |= {"WEIGHPOINT_DATABASE_URL": database_url}
     assert (name, command[-2:]) == ("weighpoint", ["--workers", "2"])
-    with serving(*command, "--host", "127.0.0.1", **settings) as address:
+    with running(*command, "--host", "127.0.0.1", **settings) as (address, server):
         check = json.loads(
             (ROOT / "Dockerfile").read_text().partition("    CMD ")[2].split("\n")[0]
         )
@@ -76,6 +76,8 @@ def test_the_compose_files_command_and_settings_serve_from_postgres(database, da
         assert httpx2.get(f"{address}metrics").status_code == 404
         bearer = {"Authorization": "Bearer for-the-scraper"}
         found = totals(httpx2.get(f"{address}metrics", headers=bearer))
+        server.kill()
+        server.stdout.read()  # It ends when the workers, which share it, have gone too.
     assert found["weighpoint_submissions_total"] == 12
     assert found["weighpoint_solve_seconds_count"] == 13
     with database.reading() as connection:  # We are not the trusted proxy, so we are one address.
@@ -104,6 +106,15 @@ def test_a_mistyped_proxy_is_refused(monkeypatch, proxies):
     monkeypatch.setenv("WEIGHPOINT_TRUSTED_PROXIES", proxies)
     with pytest.raises(InputError, match=r"TRUSTED_PROXIES\. List addresses"):
         load_settings()
+
+
+def test_a_misspelt_setting_and_an_unescaped_password_are_pointed_out(run, monkeypatch):
+    monkeypatch.setenv("WEIGHPOINT_DATABASE_URI", "sqlite:///other.db")
+    monkeypatch.setenv("WEIGHPOINT_DATABASE_URL", "postgresql://user:top@secret@/name")
+    code, _, err = run("serve")
+    assert (code, "secret" in err) == (2, False)
+    assert "There is no setting WEIGHPOINT_DATABASE_URI" in err
+    assert "as %40" in err
 
 
 @on_one_database
