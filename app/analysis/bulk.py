@@ -25,12 +25,8 @@ class Packages(NamedTuple):
     """With changed costs, there may be none that meets the rules."""
 
 
-def rows_in_a_step(prepared: Prepared) -> int:
-    return max(1, _CELLS // max(1, len(prepared.costs)))
-
-
 def steps(prepared: Prepared, rows: int) -> Iterator[slice]:
-    size = rows_in_a_step(prepared)
+    size = max(1, _CELLS // max(1, len(prepared.costs)))
     return (slice(start, min(start + size, rows)) for start in range(0, rows, size))
 
 

@@ -105,8 +105,8 @@ class Results:
     findings: Findings | None
     """None if none is counted."""
 
-    def total(self, fate: Fate = Fate.COUNTED) -> int:
-        return sum(source.size for source in self.sources if source.fate == fate)
+    def total(self) -> int:
+        return sum(source.size for source in self.sources if source.fate == Fate.COUNTED)
 
 
 def results_of(
@@ -150,7 +150,7 @@ def _findings(
     prepared, shares, width = basis.prepared, ballots.shares, band_width(ballots.shares)
     priorities = [spread_of(column, width) for column in shares.T]
     community = prepared.best_package([p.mean for p in priorities], basis.budget, Clock(seconds))
-    served = yield from (served_by(prepared, community.funded, shares, ballots.best_scores))
+    served = yield from served_by(prepared, community.funded, shares, ballots.best_scores)
     step = band_width(1 - served[:, None])
     exact, public = breakdowns(details.taking_part, answer_sets, ballots.answers, shares, served)
     return Findings(

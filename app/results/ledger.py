@@ -106,7 +106,7 @@ class Ledger:
     def __init__(self, database: Database, basis: Basis, seconds: float) -> None:
         self._database, self._basis, self._seconds = database, basis, seconds
         self._span = min(_MOST_ROWS, max(1, _MOST_CELLS // max(1, len(basis.prepared.costs))))
-        self._blocks: dict[int, tuple[Mark, Ballots]] = {}
+        self._blocks: dict[int, Ballots] = {}
         self._answer_places: dict[str, int] = {}
         self._answer_sets: list[dict[str, str]] = []
         self._seen = cache(self._read_version)
@@ -119,13 +119,14 @@ class Ledger:
         with self._database.reading() as connection:
             query = sa.select(number, *_MARK).where(_c.program_id == program.id).group_by(number)
             marks = {block: tuple(mark) for block, *mark in connection.execute(query)}
-        blocks = {n: self._blocks.get(n, ((), None)) for n in sorted(marks) or [0]}
-        due = [n for n, (mark, _) in blocks.items() if mark != marks.get(n)]
+        numbers = sorted(marks) or [0]
+        blocks = dict(self._blocks)  # Another count may change them between our steps.
+        due = [n for n in numbers if n not in blocks or _mark(blocks[n]) != marks.get(n)]
         for done, (n, columns) in enumerate(_one_ahead(partial(self._fetch, program.id), due)):
             work = self._restated(n, self._stored(columns))
             blocks[n] = self._blocks[n] = yield from part(work, done, len(due) + 1)
-        self._blocks = {n: block for n, block in self._blocks.items() if n in blocks}
-        ballots = [block for _, block in blocks.values() if block is not None]
+        self._blocks = {n: block for n, block in self._blocks.items() if n in numbers}
+        ballots = [blocks[n] for n in numbers]
         every = joined(ballots)
         work_left = results_of(
             every, self._basis, program, self._answer_sets, self._seconds, with_flagged=with_flagged
@@ -151,12 +152,12 @@ class Ledger:
             columns = connection.execute(_READ.where(_c.program_id == program_id, within)).one()
         return [column or "" for column in columns]
 
-    def _restated(self, number: int, stored: Stored) -> Work[tuple[Mark, Ballots]]:
+    def _restated(self, number: int, stored: Stored) -> Work[Ballots]:
         origins = {n: self._seen(n).origin for n in np.unique(stored.version_ids).tolist()}
-        earlier = self._blocks[number][1] if number in self._blocks else None
+        earlier = self._blocks.get(number)
         ballots = yield from restate(stored, self._basis, origins, self._seconds, earlier)
         yield 1.0
-        return _mark(ballots), ballots
+        return ballots
 
     def _stored(self, columns: Sequence[str]) -> Stored:
         *integers, scores, times, answers, weights, packages, hand_built = columns

@@ -73,9 +73,7 @@ class Services:
         return program
 
     def recently_published(self, slug: str, version_number: int | None = None) -> Program:
-        """As it was within a second or two, or else as it
-        was when the database last answered.
-        """
+        """As it was within a second or two, or else when the database last answered."""
         key, now, recent = (slug, version_number), time.monotonic(), self._recent
         read_at, program = recent.get(key, (0.0, None))
         if program and now - read_at < _RECENT_SECONDS:
